@@ -1,0 +1,1 @@
+"""The `rootwatch` command: parse, call, print."""

@@ -1,0 +1,36 @@
+"""The one way kernels are compiled, and the array types they take."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Reordering lets LLVM vectorise sums. NaN and infinity keep their meaning: they mark a failed draw.
+_FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+
+
+def _compile(function: _Function, **options: Any) -> _Function:
+    # Serial and nogil: numba's own threading layer aborts when two threads enter it.
+    options |= {"nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH}
+    try:
+        compiled = numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # no writable cache folder
+        compiled = numba.njit(**options)(function)
+    return cast(_Function, compiled)
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile on first call and cache on disk."""
+    return _compile(function)
+
+
+def inline(function: _Function) -> _Function:
+    """Like `kernel`, for a small helper that must melt into its caller's loop."""
+    return _compile(function, inline="always")

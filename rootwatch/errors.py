@@ -1,0 +1,17 @@
+"""Errors that users are expected to meet. Each message names the cause."""
+
+
+class RootwatchError(Exception):
+    """An expected failure: the command line prints its message and no traceback."""
+
+
+class UntestableError(RootwatchError, ValueError):
+    """The series cannot be tested as asked."""
+
+
+class SourceError(RootwatchError, ValueError):
+    """A file or a remote source cannot be read."""
+
+
+class ConfigError(RootwatchError, ValueError):
+    """An option or a configuration file is wrong."""

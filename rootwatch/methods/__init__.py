@@ -1,0 +1,1 @@
+"""One module for each test; `rootwatch.catalogue` lists them."""

@@ -1,0 +1,1 @@
+"""Thin Prefect tasks: retries and chunking, no statistics."""
