@@ -1,0 +1,81 @@
+"""ALFRED, FRED's archive: which vintages a series has, and the values in them."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from http import HTTPStatus
+
+import numpy as np
+
+from rootwatch import limits
+from rootwatch.errors import SourceError
+from rootwatch.sources.fred import spans
+from rootwatch.sources.fred.api import Api, RequestError, parse_day
+
+# FRED refuses over 2,000 vintage dates in a request, and is reported to time out from about 600.
+WINDOW_VINTAGES = 500
+_RECENT_VINTAGES = 100
+_NOT_ARCHIVED = ("does not exist in alfred", "no vintage dates exist")
+_TOO_WIDE = "exceeds the maximum number of vintage dates"
+
+
+def new_vintages(api: Api, series_id: str, after: date | None) -> list[date] | None:
+    """Vintage dates later than `after`, oldest first. None for a series that has none at all."""
+    try:
+        dates = _dates_back_to(api, series_id, after)
+    except RequestError as error:
+        said = str(error).lower()
+        if error.status == HTTPStatus.BAD_REQUEST and any(s in said for s in _NOT_ARCHIVED):
+            return None
+        raise
+    if len(dates) > limits.VINTAGES:
+        raise SourceError(f"it has {len(dates):,} vintages, and the limit is {limits.VINTAGES:,}")
+    return sorted({day for day in dates if after is None or day > after}) if dates else None
+
+
+def _dates_back_to(api: Api, series_id: str, after: date | None) -> list[date]:
+    # `after` is never sent. FRED refuses a date past its own today, and its answer to a window
+    # with no vintage can be the same as to a series with no archive.
+    if after is not None:
+        page = api.get(
+            "series/vintagedates", series_id=series_id, sort_order="desc", limit=_RECENT_VINTAGES
+        )
+        recent = [parse_day(row.text) for row in page]
+        if recent and min(recent) <= after:
+            return recent
+    dates: list[date] = api.get_series_vintage_dates(series_id)
+    return dates
+
+
+def read_spans(api: Api, series_id: str, vintages: Sequence[date]) -> spans.Spans:
+    """Every row in force from the first of `vintages` to the last, clipped to the windows read.
+
+    The last window ends on the last vintage, so that a later one cannot shift its pages.
+    """
+    return _read_windows(api, series_id, vintages, vintages[-1], WINDOW_VINTAGES)
+
+
+def _read_windows(
+    api: Api, series_id: str, vintages: Sequence[date], end: date, width: int
+) -> spans.Spans:
+    windows = [vintages[i : i + width] for i in range(0, len(vintages), width)]
+    ends = [window[0] - timedelta(days=1) for window in windows[1:]] + [end]
+    return np.concatenate(
+        [_read_window(api, series_id, *pair) for pair in zip(windows, ends, strict=True)]
+    )
+
+
+def _read_window(api: Api, series_id: str, vintages: Sequence[date], end: date) -> spans.Spans:
+    start = vintages[0]
+    pages = api.pages(
+        "series/observations", series_id=series_id, realtime_start=start, realtime_end=end
+    )
+    try:
+        rows = spans.parse(pages)
+    except RequestError as error:
+        too_wide = _TOO_WIDE in str(error) or error.status == HTTPStatus.GATEWAY_TIMEOUT
+        if not too_wide or len(vintages) == 1:
+            raise
+        return _read_windows(api, series_id, vintages, end, (len(vintages) + 1) // 2)
+    if not len(rows):
+        raise SourceError(f"FRED lists vintages from {start} to {end} but sent no rows for them")
+    return rows

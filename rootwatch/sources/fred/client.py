@@ -1,0 +1,109 @@
+"""Fetching a series' history from FRED."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from rootwatch import limits
+from rootwatch.errors import SourceError
+from rootwatch.series import History, Snapshot
+from rootwatch.sources.fred import archive, spans, throttle
+from rootwatch.sources.fred.access import Key, root_url
+from rootwatch.sources.fred.api import Api, ChangedError, Patience
+from rootwatch.sources.fred.description import Description, describe
+
+_SERIES_ID = re.compile(r"[\w.-]+", re.ASCII)
+_READINGS = 3
+
+
+@dataclass(frozen=True)
+class Fetched:
+    history: History
+    archived: bool  # False with no ALFRED history: then there is one snapshot, with no vintage
+
+
+class Fred:
+    """A client for FRED and ALFRED that threads can share.
+
+    `api_key` defaults to FRED_API_KEY, and `url` to FRED_API_URL, then to FRED's own address.
+    A request gets `timeout` seconds and `attempts` tries, the second after `backoff` seconds and
+    each later one after twice as long. `rate` is requests a minute, counted over the process.
+    A pickle leaves the key out, and reads FRED_API_KEY where it is loaded.
+    """
+
+    def __init__(
+        self,
+        api_key: str | None = None,
+        url: str | None = None,
+        *,
+        timeout: float = 90.0,
+        attempts: int = 6,
+        backoff: float = 2.0,
+        rate: float = throttle.RATE,
+    ) -> None:
+        key = Key(api_key)
+        del api_key  # some tracebacks show local variables
+        key.check()
+        self._api = Api(key, root_url(url), Patience(timeout, attempts, backoff, rate))
+
+    def fetch(self, series_id: str, after: date | None = None) -> Fetched:
+        """Full snapshots for every vintage date later than `after`, or for all of them.
+
+        FRED can update a series twice on one date. To see that, pass the day before the newest
+        vintage that you hold, and compare.
+        """
+        try:
+            return self._fetch_settled(series_id, after)
+        except ValueError as error:  # fredapi's own errors, as well as ours
+            message = self._api.key.scrub(f"FRED series {series_id!r}: {error}")
+        # Raised out here, it has no context and no frames that hold what the server sent.
+        raise SourceError(message)
+
+    def _fetch_settled(self, series_id: str, after: date | None) -> Fetched:
+        if not _SERIES_ID.fullmatch(series_id):
+            raise SourceError("that is not a series id, which looks like GDPC1 and has no spaces")
+        for _ in range(_READINGS):
+            with suppress(ChangedError):
+                return self._fetch_once(series_id, after)
+        raise SourceError(f"it was updated during each of {_READINGS} readings; try again later")
+
+    def _fetch_once(self, series_id: str, after: date | None) -> Fetched:
+        about = self._describe(series_id)
+        vintages = archive.new_vintages(self._api, series_id, after)
+        snapshots: Sequence[Snapshot] = ()
+        if vintages is None:
+            snapshots = (self._latest(series_id, about),)
+        elif vintages:
+            rows = archive.read_spans(self._api, series_id, vintages)
+            rows = _by_period(rows, about)
+            snapshots = spans.Snapshots(rows, spans.vintage_days(rows, vintages))
+        # An update on the newest vintage's own day can change pages and keep their count.
+        if snapshots and self._describe(series_id) != about:
+            raise ChangedError
+        history = History(series_id, about.frequency, snapshots, self._api.key.scrub(about.title))
+        return Fetched(history, archived=vintages is not None)
+
+    def _describe(self, series_id: str) -> Description:
+        return describe(self._api.get_series_info(series_id).to_dict())
+
+    def _latest(self, series_id: str, about: Description) -> Snapshot:
+        rows = spans.parse(self._api.pages("series/observations", series_id=series_id))
+        # Pages read across FRED's midnight carry different days, yet make one snapshot.
+        rows["start"] = rows["end"] = np.datetime64(date.min)
+        rows = _by_period(rows, about)
+        if not len(rows):
+            raise SourceError("FRED has no values for it")
+        return Snapshot(None, rows["period"].copy(), rows["value"].copy())
+
+
+def _by_period(rows: spans.Spans, about: Description) -> spans.Spans:
+    rows["period"] = about.first_days(rows["period"])
+    merged = spans.merge(rows)
+    length = len(np.unique(merged["period"]))
+    if length > limits.SERIES_LENGTH:
+        raise SourceError(f"it has {length:,} periods, and the limit is {limits.SERIES_LENGTH:,}")
+    return merged

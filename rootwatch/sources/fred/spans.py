@@ -1,0 +1,100 @@
+"""FRED's rows: a value, its period, and the days on which it was the published one."""
+
+import math
+from collections.abc import Iterable, Sequence
+from datetime import date
+from functools import cache
+from typing import overload
+from xml.etree.ElementTree import Element
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rootwatch.errors import SourceError
+from rootwatch.series import Days, Snapshot
+from rootwatch.sources.fred.api import parse_day
+
+# Both ends are included. Counting in days, 9999-12-31 is an ordinary date.
+SPAN = np.dtype([("period", "M8[D]"), ("start", "M8[D]"), ("end", "M8[D]"), ("value", "f8")])
+Spans = NDArray[np.void]
+DAY = np.timedelta64(1, "D")
+_EPOCH = date(1970, 1, 1)
+
+
+def parse(pages: Iterable[Element]) -> Spans:
+    """The rows of <observations> replies, with NaN where FRED writes a dot."""
+    return np.concatenate([_parse_page(page) for page in pages])
+
+
+def _parse_page(page: Element) -> Spans:
+    day_number = cache(lambda text: (parse_day(text) - _EPOCH).days)
+    spans = np.empty(len(page), SPAN)
+    for field, name in [("period", "date"), ("start", "realtime_start"), ("end", "realtime_end")]:
+        spans[field] = np.array([day_number(row.get(name)) for row in page], np.int64)
+    spans["value"] = [_value(row) for row in page]
+    return spans
+
+
+def _value(row: Element) -> float:
+    text = row.get("value", "")
+    if text == ".":
+        return math.nan
+    try:
+        if math.isfinite(value := float(text)):
+            return value
+    except ValueError:
+        pass
+    raise SourceError(f"FRED sent {text!r} as the value for {row.get('date')}")
+
+
+def merge(spans: Spans) -> Spans:
+    """Spans that have a value, in order, with those that a window's edge cut made whole again."""
+    spans = spans[~np.isnan(spans["value"])]
+    spans = spans[np.lexsort((spans["start"], spans["period"]))]
+    earlier, later = spans[:-1], spans[1:]
+    same_period = earlier["period"] == later["period"]
+    clashes = later[same_period & (later["start"] <= earlier["end"])]
+    if len(clashes):
+        period, day = clashes[0]["period"], clashes[0]["start"]
+        raise SourceError(f"FRED gives two values for the period from {period}, as known on {day}")
+    touching = same_period & (later["start"] == earlier["end"] + DAY)
+    opens = np.ones(len(spans), bool)
+    opens[1:] = ~(touching & (earlier["value"] == later["value"]))
+    merged: Spans = spans[opens]
+    merged["end"] = spans["end"][np.roll(opens, -1)]
+    return merged
+
+
+def vintage_days(spans: Spans, listed: Sequence[date]) -> Days:
+    """The listed dates, and any day between them on which a value came or went unlisted."""
+    days = np.array(listed, "M8[D]")
+    changes = np.concatenate([spans["start"], spans["end"] + DAY])
+    return np.union1d(days, changes[(days[0] < changes) & (changes < days[-1])])
+
+
+class Snapshots(Sequence[Snapshot]):
+    """The snapshot of each vintage, built from merged spans when it is asked for."""
+
+    def __init__(self, spans: Spans, vintages: Days) -> None:
+        self._vintages = vintages
+        self._periods = spans["period"].copy()
+        self._values = spans["value"].copy()
+        self._first = np.searchsorted(vintages, spans["start"]).astype(np.int32)
+        self._stop = np.searchsorted(vintages, spans["end"], side="right").astype(np.int32)
+
+    def __len__(self) -> int:
+        return len(self._vintages)
+
+    @overload
+    def __getitem__(self, index: int) -> Snapshot: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> list[Snapshot]: ...
+
+    def __getitem__(self, index: int | slice) -> Snapshot | list[Snapshot]:
+        positions = range(len(self))
+        if isinstance(index, slice):
+            return [self[position] for position in positions[index]]
+        position = positions[index]
+        known = np.flatnonzero((self._first <= position) & (position < self._stop))
+        return Snapshot(self._vintages[position].item(), self._periods[known], self._values[known])
