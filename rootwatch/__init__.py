@@ -1,1 +1,32 @@
-"""rootwatch."""
+"""Bootstrapped stationarity and unit-root tests.
+
+The names in `__all__` are the public library. Submodules are private and may change.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from rootwatch.catalogue import NAMES
+from rootwatch.errors import ConfigError, SourceError, UntestableError
+
+__version__ = "0.1.0"
+
+# Loaded on first use: pandas and numba take a second, which `rootwatch --help` must not pay.
+_HOMES = {
+    "Breaks": "rootwatch.breaks",
+    "Result": "rootwatch.result",
+    "read": "rootwatch.sources.files",
+    **{name: f"rootwatch.methods.{name}" for name in NAMES},
+}
+
+__all__ = ["ConfigError", "SourceError", "UntestableError", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rootwatch' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

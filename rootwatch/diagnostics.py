@@ -1,0 +1,81 @@
+"""Warnings: signs that a test's assumptions do not fit the sample."""
+
+import numpy as np
+from scipy.special import chdtrc, fdtrc
+
+from kernels import breaks
+from kernels.jit import Floats
+from rootwatch.options import Bootstrap
+from rootwatch.sample import Sample
+
+_OUTLIER_SDS = 6.0
+_SD_PER_MEDIAN_DEVIATION = 1.4826
+
+
+def autocorrelation(residuals: Floats, fitted_lags: int) -> tuple[str, ...]:
+    """The Ljung-Box test at 1%."""
+    nobs = residuals.size
+    lags = np.arange(1, min(fitted_lags + 8, nobs // 2) + 1)
+    if lags.size <= fitted_lags:
+        return ()
+    centred = residuals - residuals.mean()
+    correlations = np.array([centred[lag:] @ centred[:-lag] for lag in lags]) / (centred @ centred)
+    statistic = nobs * (nobs + 2) * np.sum(correlations**2 / (nobs - lags))
+    if chdtrc(lags.size - fitted_lags, statistic) >= 0.01:
+        return ()
+    return (
+        f"The residuals of the null's AR({fitted_lags}) are autocorrelated (Ljung-Box, p < 0.01), "
+        "so the p-value may be off. Try a higher order.",
+    )
+
+
+def uneven_shocks(residuals: Floats, sample: Sample, bootstrap: Bootstrap) -> tuple[str, ...]:
+    """Gross outliers, and a shift in volatility that the bootstrap would smooth away."""
+    first = sample.nobs - residuals.size
+    dated = bootstrap in ("wild", "awb")
+    deviations = np.abs(residuals - np.median(residuals))
+    spread = _SD_PER_MEDIAN_DEVIATION * np.median(deviations) or deviations.mean()
+    found = []
+    if deviations.max() > _OUTLIER_SDS * spread:
+        remedy = "" if dated else 'Use bootstrap="wild", or '
+        found.append(
+            f"The null's residuals hold a gross outlier at "
+            f"{sample.when(first + int(deviations.argmax()))} "
+            f"({deviations.max() / spread:.0f} standard deviations), so the p-value may be off. "
+            f"{remedy or 'To tame it, '}give that episode a variance regime of its own."
+        )
+    if not dated and (edges := breaks.find_edges(deviations)).size > 2:
+        found.append(
+            f"The size of the shocks changes near {sample.when(first + edges[1])}, which the "
+            f'{bootstrap} bootstrap ignores. Use bootstrap="wild", or a variance break.'
+        )
+    return tuple(found)
+
+
+def seasonality(sample: Sample) -> tuple[str, ...]:
+    """An F test of seasonal means in growth, strict enough to spare adjusted data."""
+    seasons = {"Q": 4, "M": 12}.get(sample.frequency or "", 0)
+    if sample.seasons or not seasons or sample.nobs < 3 * seasons:
+        return ()
+    growth = np.diff(sample.y)
+    growth -= growth.mean()
+    season = np.arange(growth.size) % seasons
+    share = np.sum(np.bincount(season, growth) ** 2 / np.bincount(season)) / (growth @ growth)
+    freedom = growth.size - seasons
+    ratio = share * freedom / (max(1 - float(share), 1e-12) * (seasons - 1))
+    if share < 0.1 or fdtrc(seasons - 1, freedom, ratio) > 1e-4:
+        return ()
+    return (
+        f"The series looks seasonal: the time of year explains {share:.0%} of its changes. "
+        "Use adjusted data, or seasonal=True.",
+    )
+
+
+def unmodelled_trend(sample: Sample, trend: object) -> tuple[str, ...]:
+    if trend not in ("n", "c") or sample.regimes or sample.x is not None:
+        return ()
+    # Averages over blocks are nearly independent even when growth is persistent.
+    blocks = np.diff(sample.y[np.linspace(0, sample.nobs - 1, 11).astype(int)])
+    if abs(blocks.mean()) * np.sqrt(blocks.size) < 5 * blocks.std(ddof=1):
+        return ()
+    return (f'The series trends steadily, which trend="{trend}" does not allow. Try trend="ct".',)

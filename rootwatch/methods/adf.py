@@ -1,0 +1,51 @@
+"""The augmented Dickey-Fuller test."""
+
+from typing import Unpack
+
+from kernels import dickey_fuller
+from kernels.jit import Floats
+from rootwatch.engine import Common, run_test
+from rootwatch.inputs import Data
+from rootwatch.method import Estimate, Tabled
+from rootwatch.methods.lag_search import Lags, LagSearch
+from rootwatch.options import Trend
+from rootwatch.result import Result
+from rootwatch.sample import Batch, Sample
+from rootwatch.tables.mackinnon import dickey_fuller_tabled
+
+
+class Adf(LagSearch):
+    name = "adf"
+    title = "Augmented Dickey-Fuller test"
+    draw_microseconds = 6
+
+    def _fit(self, y: Floats) -> Floats:
+        return dickey_fuller.adf(y, self.terms, self.widest(y.shape[1]), self.rule)
+
+    def statistics(self, batch: Batch) -> Floats:
+        return self._fit(batch.y)[:, 0]
+
+    def estimate(self, sample: Sample) -> Estimate:
+        lags = int(self._fit(sample.y[None])[0, 1])
+        return Estimate(sample.nobs - 1 - lags, lags, {"max_lags": self.widest(sample.nobs)})
+
+    def tabled(self, statistic: float, estimate: Estimate, sample: Sample) -> Tabled:
+        return dickey_fuller_tabled(statistic, self.trend, estimate.nobs)
+
+
+METHOD = Adf
+
+
+def adf(
+    y: Data,
+    *,
+    trend: Trend = "c",
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    **common: Unpack[Common],
+) -> Result:
+    """Augmented Dickey-Fuller test. Null: a unit root.
+
+    `lags` is the number of lagged differences, or a rule that chooses from 0 to `max_lags`.
+    """
+    return run_test(Adf, y, None, common, trend=trend, lags=lags, max_lags=max_lags)

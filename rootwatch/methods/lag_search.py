@@ -1,0 +1,78 @@
+"""What the Dickey-Fuller family shares: its lag options and its null."""
+
+import math
+from typing import ClassVar, Literal
+
+from pydantic import NonNegativeInt
+
+from kernels import dickey_fuller
+from rootwatch.errors import UntestableError
+from rootwatch.method import Estimate, Method, NullModel
+from rootwatch.null_models import unit_root_null
+from rootwatch.options import TERMS, Bootstrap, Trend
+from rootwatch.sample import Sample
+
+Lags = NonNegativeInt | Literal["aic", "bic", "maic", "t-stat", "auto"]
+
+C_BAR = {"c": -7.0, "ct": -13.5}  # the local alternative of GLS detrending
+
+_RULES = {
+    "aic": dickey_fuller.AIC,
+    "bic": dickey_fuller.BIC,
+    "maic": dickey_fuller.MAIC,
+    "t-stat": dickey_fuller.T_STAT,
+}
+_FEWEST_DEGREES_OF_FREEDOM = 5
+
+
+def check_lags(lags: int, largest: int, nobs: int) -> None:
+    if largest < 0:
+        raise UntestableError(
+            f"{nobs} observations are too few for this test: "
+            f"the minimum length is {nobs - 2 * largest}"
+        )
+    if lags > largest:
+        raise UntestableError(
+            f"{lags} lags are too many for {nobs} observations: the largest usable lag is {largest}"
+        )
+
+
+class LagSearch(Method):
+    """A unit-root test whose lagged differences are fixed or chosen, again in each draw."""
+
+    null = "unit_root"
+    tail = "lower"
+    bootstraps = ("wild", "sieve", "parametric", "awb")
+    automatic_rule: ClassVar[str] = "aic"
+
+    trend: Trend = "c"
+    lags: Lags = "aic"
+    max_lags: NonNegativeInt | None = None
+
+    @property
+    def terms(self) -> int:
+        return TERMS[self.trend]
+
+    @property
+    def rule(self) -> int:
+        """The kernels' code for the rule."""
+        if isinstance(self.lags, int):
+            return dickey_fuller.FIXED
+        return _RULES[self.automatic_rule if self.lags == "auto" else self.lags]
+
+    def largest_usable_lag(self, nobs: int) -> int:
+        return (nobs - 2 - self.terms - _FEWEST_DEGREES_OF_FREEDOM) // 2
+
+    def widest(self, nobs: int) -> int:
+        """The fixed order, or the end of the search: Schwert's rule unless max_lags is given."""
+        if isinstance(self.lags, int):
+            return self.lags
+        if self.max_lags is not None:
+            return self.max_lags
+        return min(math.ceil(12 * (nobs / 100) ** 0.25), self.largest_usable_lag(nobs))
+
+    def check(self, sample: Sample) -> None:
+        check_lags(self.widest(sample.nobs), self.largest_usable_lag(sample.nobs), sample.nobs)
+
+    def null_model(self, sample: Sample, bootstrap: Bootstrap, estimate: Estimate) -> NullModel:
+        return unit_root_null(sample, self.trend, estimate.lags or 0, bootstrap)

@@ -1,0 +1,1 @@
+"""Null distributions: simulated tables, published response surfaces and exact limits."""
