@@ -1,77 +1,138 @@
-"""Read a tidy table: periods down the first column, or a long table with a vintage column."""
+"""Read a file: load its sheets, find their blocks, and gather the series."""
 
-import re
-from datetime import date
+from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from rootwatch import limits
 from rootwatch.errors import SourceError
-from rootwatch.periods import parse_period
-from rootwatch.series import History, Snapshot
+from rootwatch.series import Frequency
 from rootwatch.sources.files.contents import FileContents
-from rootwatch.sources.files.dates import release_day
-from rootwatch.sources.files.options import ReadOptions
+from rootwatch.sources.files.formats import load
+from rootwatch.sources.files.grid import Grid
+from rootwatch.sources.files.headings import is_documentation
+from rootwatch.sources.files.layout import find_blocks
+from rootwatch.sources.files.listing import UNDATED, Listing
+from rootwatch.sources.files.log import Log
+from rootwatch.sources.files.merging import merge
+from rootwatch.sources.files.options import ReadOptions, checked_options
+from rootwatch.sources.files.table import read_block
+from rootwatch.sources.files.vintages import histories
 
-
-def _vintage(text: str) -> date:
-    if re.fullmatch(r"\d\d[MQ]\d+", text):
-        text = ("19" if text >= "60" else "20") + text
-    return release_day(*parse_period(text))
-
-
-def read(path: Any, **options: Any) -> Any:
-    import duckdb
+if TYPE_CHECKING:
     import pandas as pd
 
-    path = Path(path)
-    if not path.is_file():
-        raise SourceError(f"{path}: no such file")
-    if path.suffix == ".parquet":
-        table = duckdb.connect().execute("from read_parquet(?)", [str(path)]).df()
-    else:
-        table = (
-            pd.read_csv(path) if path.suffix == ".csv" else pd.read_excel(path, engine="calamine")
-        )
-    table = table.rename(columns={"vintage_date": "vintage", "variable": "series"})
-    time = next(c for c in table if c not in ("series", "vintage"))
-    table = table.rename(columns={time: "period"})
-    if "value" not in table:
-        table = table.melt([c for c in ("period", "vintage") if c in table], var_name="series")
-        parts = {s: re.fullmatch(r"(.*?)(\d\d[MQ]\d+)", s) for s in table["series"].unique()}
-        if all(parts.values()):
-            table["vintage"] = table["series"].map({s: m[2] for s, m in parts.items() if m})
-            table["series"] = table["series"].map({s: m[1] for s, m in parts.items() if m})
-    table = table.assign(value=pd.to_numeric(table["value"], errors="coerce")).dropna(
-        subset="value"
+
+def read_file(path: str | PathLike[str], options: ReadOptions | None = None) -> FileContents:
+    """Every series of a file with all its vintages. Raises SourceError, naming place and cause."""
+    return _read(Path(path), options or ReadOptions())[0]
+
+
+def read(
+    path: str | PathLike[str],
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    missing: str | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    century: int | None = None,
+    frequency: Frequency | None = None,
+    periods: Literal["down", "across"] | None = None,
+    vintages: Literal["full", "changes"] | None = None,
+) -> "pd.DataFrame":
+    """Read the series of a CSV, TSV, xlsx, xls, ods, Parquet or Stata file, or of a zip of one.
+
+    The keywords are needed only where a file can be read in more than one way, and the
+    SourceError then names the one to give.
+
+    Args:
+        path: The file.
+        sheet: The one sheet, or file in a zip, to read.
+        encoding: A text file's encoding, such as "cp1250".
+        decimal: The decimal mark.
+        missing: A further mark for a missing value.
+        date_order: The order of day, month and year in a date such as 01/02/03.
+        century: The century of the earliest two-digit year, such as 1900.
+        frequency: Keep only the series of this frequency.
+        periods: Whether periods run down the rows or across the columns.
+        vintages: Whether each vintage lists the full series or only what changed.
+
+    Returns:
+        One row for each value in the file, with the columns series, period (its first day),
+        vintage (NaT where the file has none), value and frequency (A, Q, M, W or D).
+    """
+    options = checked_options(
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        missing=missing,
+        date_order=date_order,
+        century=century,
+        frequency=frequency,
+        periods=periods,
+        vintages=vintages,
     )
-    for name, parse in (("period", lambda t: parse_period(t)[0]), ("vintage", _vintage)):
-        column = table.get(name, pd.Series(pd.NaT, table.index))
-        table[name] = pd.to_datetime(
-            column.map({t: parse(str(t)) for t in column.dropna().unique()})
+    return _as_frame(_read(Path(path), options)[1])
+
+
+def _read(path: Path, options: ReadOptions) -> tuple[FileContents, list[Listing]]:
+    log = Log(options)
+    try:
+        listings = _at_frequency(merge(_listings(load(path.expanduser(), log), log), log), options)
+        series = histories(listings, log)
+    except SourceError as error:
+        raise SourceError(f"{path}: {error}") from error.__cause__
+    return FileContents(path, series, log.skipped, list(log.notes)), listings
+
+
+def _listings(grids: list[Grid], log: Log) -> list[Listing]:
+    """Sheets of notes are looked at last, and only if no other has a series."""
+    found: list[Listing] = []
+    in_data = True
+    for grid in sorted(grids, key=lambda grid: is_documentation(grid.sheet)):
+        in_data &= not (found and is_documentation(grid.sheet))
+        blocks = find_blocks(grid, log) if in_data else ()
+        new = [listing for block in blocks for listing in read_block(block, log)]
+        if grid.sheet and not new:
+            log.skip(grid.place(), "no table of periods and values" if in_data else "notes")
+        found += new
+        limits.enforce(len(found), limits.SERIES, "series")
+    if not found:
+        halves = [each.reason for each in log.skipped if "half-years" in each.reason]
+        raise SourceError(
+            halves[0]
+            if halves
+            else "no series found: a table needs numbers, and a column or a row of periods "
+            "such as 1947, 1947Q1, 1947-01 or 1947-01-31"
         )
-    table["series"] = table.get("series", "value")
-    for name, rows in table.groupby("series"):
-        step = rows["period"].drop_duplicates().sort_values().diff().median().days
-        code = "A" if step > 300 else "Q" if step > 80 else "M" if step > 25 else "D"
-        table.loc[rows.index, "frequency"] = code
-        starts = rows["period"].dt.to_period(code.replace("A", "Y")).dt.start_time
-        table.loc[rows.index, "period"] = starts
-    columns = ["series", "period", "vintage", "value", "frequency"]
-    return table[columns].sort_values(["series", "vintage", "period"], ignore_index=True)
+    return found
 
 
-def read_file(path: Any, options: ReadOptions | None = None) -> FileContents:
-    series = []
-    for (name, frequency), rows in read(path).groupby(["series", "frequency"]):
-        snapshots = [
-            Snapshot(
-                vintage.date() if vintage == vintage else None,
-                part["period"].to_numpy("datetime64[D]"),
-                part["value"].to_numpy(np.float64),
-            )
-            for vintage, part in rows.groupby("vintage", dropna=False)
-        ]
-        series.append(History(name, frequency, snapshots))
-    return FileContents(Path(path), series, [], [])
+def _at_frequency(listings: list[Listing], options: ReadOptions) -> list[Listing]:
+    kept = [listing for listing in listings if options.frequency in (None, listing.frequency)]
+    if not kept:
+        present = ", ".join(dict.fromkeys(listing.frequency for listing in listings))
+        raise SourceError(f"no series has frequency {options.frequency}, only {present}")
+    return kept
+
+
+def _as_frame(listings: list[Listing]) -> "pd.DataFrame":
+    import pandas as pd
+
+    listings = [listing.take(~np.isnan(listing.values)) for listing in listings]
+    lengths = [len(listing.values) for listing in listings]
+    vintages = np.concatenate([listing.vintages for listing in listings])
+    vintages[vintages == UNDATED] = np.datetime64("NaT")
+    periods = np.concatenate([listing.periods for listing in listings])
+    return pd.DataFrame(
+        {
+            "series": pd.Index([listing.name for listing in listings]).repeat(lengths),
+            "period": periods.astype("datetime64[us]"),
+            "vintage": vintages.astype("datetime64[us]"),
+            "value": np.concatenate([listing.values for listing in listings]),
+            "frequency": pd.Index([listing.frequency for listing in listings]).repeat(lengths),
+        }
+    )

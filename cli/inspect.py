@@ -1,0 +1,99 @@
+"""The `inspect` command: show how a file is understood."""
+
+import sys
+from json import dumps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rootwatch.series import History
+
+_SHOWN = 20
+
+
+def inspect(file: Path, *, json: bool = False, full: bool = False, **options: str) -> None:
+    """Show what is understood of a file: its series, their spans and vintages, and what is skipped.
+
+    Parameters
+    ----------
+    file
+        A CSV, TSV, xlsx, xls, ods, Parquet or Stata file, or a zip that holds one.
+    json
+        Print everything as JSON.
+    full
+        List every series and every skipped row, however many there are.
+    options
+        For a file that can be read in more than one way: --sheet, --encoding, --decimal,
+        --missing, --date-order, --century, --frequency, --periods, --vintages.
+    """
+    from rootwatch.sources.files import checked_options, read_file
+
+    given = {name.replace("-", "_"): value for name, value in options.items()}
+    contents = read_file(file, checked_options(**given))
+    series = [_summary(history) for history in contents.series]
+    if json:
+        skipped = [vars(each) for each in contents.skipped]
+        found = {"file": str(file), "series": series, "notes": contents.notes, "skipped": skipped}
+        print(dumps(found, indent=2))
+        return
+    limit = None if full else _SHOWN
+    heading, *lines = _table(series[:limit])
+    _section(f"{file}: {len(series)} series\n\n  {heading}", lines, len(series))
+    _section("\nDecided", contents.notes[:limit], len(contents.notes))
+    places = [f"{each.place}: {each.reason}" for each in contents.skipped[:limit]]
+    _section("\nSkipped", places, len(contents.skipped))
+
+
+def _summary(history: "History") -> dict[str, Any]:
+    """The span and the count are those of the newest vintage."""
+    from rootwatch.periods import label
+
+    oldest, newest = history.snapshots[0], history.snapshots[-1]
+    return {
+        "name": history.name,
+        "title": history.title,
+        "frequency": history.frequency,
+        "first": label(newest.periods[0], history.frequency),
+        "last": label(newest.periods[-1], history.frequency),
+        "first_value": float(newest.values[0]),
+        "last_value": float(newest.values[-1]),
+        "observations": len(newest.values),
+        "vintages": len(history.snapshots) if newest.vintage else 0,
+        "first_vintage": oldest.vintage and oldest.vintage.isoformat(),
+        "last_vintage": newest.vintage and newest.vintage.isoformat(),
+        "transform_code": history.transform_code,
+    }
+
+
+def _table(series: list[dict[str, Any]]) -> list[str]:
+    """Plain aligned text, so that no name is cut short or taken for markup."""
+    rows = [
+        {
+            "series": each["name"],
+            "freq": each["frequency"],
+            "first": f"{each['first']} = {each['first_value']:.7g}",
+            "last": f"{each['last']} = {each['last_value']:.7g}",
+            "obs": str(each["observations"]),
+            "vintages": "{vintages}, {first_vintage} to {last_vintage}".format(**each)
+            if each["vintages"]
+            else "",
+            "transform": str(each["transform_code"] or ""),
+            "title": " ".join(each["title"].split())[:50],
+        }
+        for each in series
+    ]
+    used = [column for column in rows[0] if any(row[column] for row in rows)]
+    rows.insert(0, {column: column for column in used})
+    widths = {column: max(len(row[column]) for row in rows) for column in used}
+    return ["  ".join(row[column].ljust(widths[column]) for column in used) for row in rows]
+
+
+def _section(heading: str, lines: list[str], total: int) -> None:
+    if total > len(lines):
+        lines = [*lines, f"and {total - len(lines)} more (--full lists them)"]
+    if lines:
+        # A cell may hold control characters, which a terminal would obey.
+        shown = ("".join(c if c.isprintable() else " " for c in line).rstrip() for line in lines)
+        text = "\n  ".join([heading.rstrip(), *shown])
+        encoding = sys.stdout.encoding or "utf-8"
+        print(text.encode(encoding, "replace").decode(encoding))

@@ -1,0 +1,135 @@
+"""What a single cell can be: a number, a period, a mark for a missing value, or text."""
+
+import math
+import re
+from enum import IntEnum
+
+import numpy as np
+
+from rootwatch.periods import NO_YEAR, Spelling, fold, spell
+
+Cell = str | float  # a date in a workbook becomes ISO text
+
+
+class Kind(IntEnum):
+    EMPTY = 0
+    MISSING = 1
+    NUMBER = 2
+    YEAR = 3  # a number that could be a year
+    PERIOD = 4
+    PART = 5  # a month or a quarter with no year
+    TEXT = 6
+
+
+_PLAUSIBLE_YEARS = range(1200, 2201)
+_MISSING = re.compile(
+    r"[-–—−.…:*?/_·•\s()]+|: ?[@a-z]{1,4}|\.\.+ ?[a-z]|#[\w/ !?.-]+|\.[a-z]|[\[(][a-z]{1,3}[\])]"
+    r"|<?n[./ ]?[acdrsv]\.?>?|n[./]?[bep]\.?|[sk]\.? ?[ado]\.?|[-+]?(nan|inf|infinity|∞)|[xcfmw]"
+    r"|nat|null|none|nil|missing|void|tba|tbd|no data|not (available|applicable|published)"
+    r"|unavailable|closed|(bank |public )?holiday|suppressed|confidential|non disponible|\\n"
+)
+_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+# Letters that scale a number (k, m, bn) are no flags: dropping them would change its value.
+_FLAG = (
+    r"[bcdefprsuz]{1,2}|[PRE]| (?!bn|mn|mi|mr|md|tn|tr)[bcdefinprsuvz][bcdefimnprsuvz]{0,2}"
+    r"| [A-FPR]| ?\([A-Za-z]{1,4}\.?\)| ?\(\d\)| ?\[\w[\w ,]{0,9}\]| ?[*†‡#¹²³⁴⁵⁶⁷⁸⁹⁽⁾ᵖʳᵉ]+| \d[/)]"
+)
+_DRESSED = re.compile(
+    r"(?:[rpe] |\([rpe]\) ?)?(?P<open>\()?(?P<sign>[-+]?) ?[$€£¥]? ?(?P<inner>-?)"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?P<exponent>[eE][-+]?[0-9]+)?"
+    rf"(?P<after>-?)(?: ?[%$€£])?(?(open)\))(?:{_FLAG}){{0,2}}"
+)
+_SAME_SIGN = str.maketrans("−–‐‑\xa0\u202f\u2009’", "----   '")
+_LONGEST_NUMBER = 64
+
+
+def _digits_pattern(decimal: str, other: str) -> re.Pattern[str]:
+    western = rf"[1-9]\d{{0,2}}(?P<mark>[{other}' ])\d{{3}}(?:(?P=mark)\d{{3}})*"
+    indian = r"[1-9]\d?(?:,\d\d)+,\d{3}" if other == "," else "(?!)"
+    return re.compile(rf"(?:\d*|{western}|{indian})(?:[{decimal}]\d*)?")
+
+
+_WITH_POINT, _WITH_COMMA = _digits_pattern(".", ","), _digits_pattern(",", ".")
+_POINT_TO_PLAIN = str.maketrans("", "", ",' ")
+_COMMA_TO_PLAIN = str.maketrans(",", ".", ".' ")
+
+
+def readings(text: str) -> tuple[float, float]:
+    """A number as read with a decimal point and with a decimal comma; NaN where it is none."""
+    if _PLAIN.fullmatch(text):
+        value = float(text)
+        if "." not in text:
+            return value, value
+        return value, float(text.replace(".", "")) if _GROUPED.fullmatch(text) else math.nan
+    found = len(text) <= _LONGEST_NUMBER and _DRESSED.fullmatch(text.translate(_SAME_SIGN))
+    if not found:
+        return math.nan, math.nan
+    negative = found["open"] or "-" in found["sign"] + found["inner"] + found["after"]
+    sign, digits, exponent = "-" if negative else "", found["digits"], found["exponent"] or ""
+    point, comma = (
+        float(sign + digits.translate(plain) + exponent) if pattern.fullmatch(digits) else math.nan
+        for pattern, plain in ((_WITH_POINT, _POINT_TO_PLAIN), (_WITH_COMMA, _COMMA_TO_PLAIN))
+    )
+    return point, comma
+
+
+def text_of(cell: Cell) -> str:
+    """A cell as it would be typed."""
+    return cell if isinstance(cell, str) else repr(cell).removesuffix(".0")
+
+
+def classify(cell: Cell) -> tuple[Kind, float, float]:
+    """A cell's kind and its two readings as a number."""
+    point, comma = readings(cell) if isinstance(cell, str) else (cell, cell)
+    if math.isinf(point) or math.isinf(comma):
+        return Kind.MISSING, math.nan, math.nan
+    is_number = point == point or comma == comma
+    if is_number and (not isinstance(cell, str) or cell[-1].isdigit()):
+        is_year = point == comma and point.is_integer() and int(point) in _PLAUSIBLE_YEARS
+        return Kind.YEAR if is_year and len(text_of(cell)) == 4 else Kind.NUMBER, point, comma
+    return _kind_of_text(text_of(cell), is_number), point, comma
+
+
+def _kind_of_text(text: str, is_number: bool) -> Kind:
+    if not text:
+        return Kind.EMPTY
+    if not is_number and len(text) <= _LONGEST_NUMBER and _MISSING.fullmatch(fold(text)):
+        return Kind.MISSING
+    found = spell(text)
+    if found and found.form == "A":
+        return Kind.YEAR if is_number else Kind.PERIOD
+    if is_number and not (found and found.year > 99 and found.form in ("M", "year-n")):
+        return Kind.NUMBER
+    if found is None:
+        return Kind.TEXT
+    if is_number and ("." in text[:5] or "," in text) and text[5:6].isdigit():
+        return Kind.NUMBER  # 2020.1 p
+    return Kind.PART if found.year == NO_YEAR else Kind.PERIOD
+
+
+class Cells:
+    """The distinct cells of a sheet, each classified once. A cell's position is its code."""
+
+    def __init__(self, distinct: list[Cell], missing: str | None) -> None:
+        self._cells = distinct
+        table = np.fromiter(map(classify, distinct), np.dtype((np.float64, 3)), len(distinct))
+        self.kinds = table[:, 0].astype(np.int8)
+        self.point, self.comma = table[:, 1], table[:, 2]
+        self._spellings: dict[int, Spelling | None] = {}
+        if missing:
+            marked = np.array([text_of(cell) == missing for cell in distinct])
+            marked |= self.point == readings(missing)[0]
+            self.kinds[marked] = Kind.MISSING
+            table[marked, 1:] = np.nan
+
+    def text(self, code: int | np.integer) -> str:
+        return text_of(self._cells[code])
+
+    def is_text(self, code: int | np.integer) -> bool:
+        return isinstance(self._cells[code], str)
+
+    def spelling(self, code: int) -> Spelling | None:
+        if code not in self._spellings:
+            self._spellings[code] = spell(self.text(code))
+        return self._spellings[code]

@@ -1,0 +1,155 @@
+"""The period and the vintage of every value in a block."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rootwatch import limits
+from rootwatch.errors import SourceError
+from rootwatch.periods import NO_YEAR, Spelling
+from rootwatch.series import Days
+from rootwatch.sources.files.cells import Kind
+from rootwatch.sources.files.coded import decode
+from rootwatch.sources.files.columns import Column, Purposes
+from rootwatch.sources.files.dates import resolve, resolve_vintages
+from rootwatch.sources.files.grid import Floats, Ints
+from rootwatch.sources.files.header import Header
+from rootwatch.sources.files.headings import Role
+from rootwatch.sources.files.layout import Block
+from rootwatch.sources.files.listing import OPEN_END, UNDATED
+from rootwatch.sources.files.log import Log
+
+
+@dataclass(frozen=True)
+class Dating:
+    """Each array has the shape of the block's values."""
+
+    days: Days
+    forms: NDArray[np.str_]
+    vintages: Days
+    ends: Days | None
+    by_column: bool  # a vintage matrix
+
+
+def date_block(
+    block: Block, purposes: Purposes, header: Header, columns: Ints, values: Floats, log: Log
+) -> Dating:
+    days, forms = _periods(block, header, log)
+    vintages, ends, matrix = np.array(UNDATED), None, None
+    if purposes.vintage:
+        vintages = _column_dates(block, purposes.vintage, UNDATED, log)[:, None]
+        if purposes.vintage_end:
+            last_days = _column_dates(block, purposes.vintage_end, OPEN_END, log)
+            ends = np.broadcast_to(last_days[:, None], values.shape)
+    elif header.dates and not header.parts:
+        matrix = _header_vintages(
+            block, header, columns, np.where(np.isnan(values), UNDATED, days), log
+        )
+    return Dating(
+        np.broadcast_to(days, values.shape),
+        np.broadcast_to(forms, values.shape),
+        np.broadcast_to(vintages if matrix is None else matrix, values.shape),
+        ends,
+        matrix is not None,
+    )
+
+
+def _in_file_order(codes: NDArray[np.integer]) -> tuple[Ints, Ints]:
+    """Where each distinct code first stands, and which of them each entry is."""
+    _, first, inverse = np.unique(codes, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    return first[order], np.argsort(order)[inverse]
+
+
+def _periods(block: Block, header: Header, log: Log) -> tuple[Days, NDArray[np.str_]]:
+    grid, axis, rows = block.grid, block.axis, block.rows
+    first, inverse = _in_file_order(axis.index[rows])
+    labels = [axis.labels[label] for label in axis.index[rows[first]].tolist()]
+    width = 1
+    if header.parts:
+        log.note("each year is spread over a grid of months or quarters")
+        spare = next(part for part in header.parts if part)  # for columns that will be left out
+        width = len(header.parts)
+        limits.enforce(len(labels) * width, limits.ROWS, "periods in a grid")
+        labels = [
+            (part or spare)._replace(year=year.year) for year in labels for part in header.parts
+        ]
+
+    def describe(position: int) -> str:
+        row = rows[first[position // width]]
+        return f"{grid.place(row)}: {axis.text(grid, row)!r}"
+
+    days, forms = resolve(labels, describe, log, log.options.century)
+    days, forms = days.reshape(-1, width)[inverse], forms.reshape(-1, width)[inverse]
+    if axis.carried:
+        _check_carried_years(block, days[:, 0], forms[:, 0])
+    return days, forms
+
+
+def _check_carried_years(block: Block, days: Days, forms: NDArray[np.str_]) -> None:
+    """A year that stands beside the middle or the last of its months would be carried wrongly."""
+    for form in np.unique(forms[forms != "A"]):
+        rows, found = block.rows[forms == form], days[forms == form]
+        steps = np.sign(np.diff(found).astype(np.int64))
+        same_year = np.diff(found.astype("datetime64[Y]")).astype(np.int64) == 0
+        against = same_year & (steps * np.sign(steps.sum()) < 0)
+        if against.any() and len(np.unique(found)) > 0.75 * len(found):
+            row = rows[against.argmax() + 1]
+            raise SourceError(
+                f"{block.grid.place(row)}: the year of {block.axis.text(block.grid, row)!r} "
+                "is not clear; write each year beside its first month or quarter"
+            )
+
+
+def _column_dates(block: Block, column: Column, blank: np.datetime64, log: Log) -> Days:
+    cells = block.grid.cells
+    first, inverse = _in_file_order(column.codes)
+    limits.enforce(len(first), limits.ROWS // 50, "vintages")
+    codes = column.codes[first]
+    texts = [cells.text(code) for code in codes]
+    never = np.array(["9999" in text or text == "2958465" for text in texts])  # Excel's 9999-12-31
+    stated = np.flatnonzero((cells.kinds[codes] > Kind.MISSING) & ~never)
+    labels = [cells.spelling(code) for code in codes[stated].tolist()]
+    if len(stated) and (cells.kinds[codes[stated]] == Kind.NUMBER).all():
+        labels = (
+            decode(cells.point[codes[stated]], [texts[at] for at in stated], Role.VINTAGE) or labels
+        )
+
+    def describe(position: int) -> str:
+        at = stated[position]
+        return f"{block.grid.place(block.rows[first[at]], column.position)}: {texts[at][:60]!r}"
+
+    known: list[Spelling] = []
+    for label in labels:
+        if label is None or label.year == NO_YEAR:
+            raise SourceError(f"{describe(len(known))} is not the date of a vintage")
+        known.append(label)
+    days = np.full(len(first), blank)
+    if known:
+        days[stated] = resolve_vintages(known, describe, log)
+    return days[inverse]
+
+
+def _header_vintages(
+    block: Block, header: Header, columns: Ints, observed: Days, log: Log
+) -> Days | None:
+    """Dates in the headings are vintages if no column holds a period later than its own."""
+    dates, trial = header.dates or [], Log(log.options)
+
+    def describe(position: int) -> str:
+        return f"{block.grid.place(column=columns[position])}: {header.names[position]!r}"
+
+    limits.enforce(len(set(dates)), limits.VINTAGES, "vintages")
+    vintages = resolve_vintages(dates, describe, trial)
+    published_after = np.mean(observed.max(axis=0) <= vintages) >= 0.8
+    if published_after or header.surely_vintages or log.options.periods:
+        log.notes |= trial.notes
+        log.note("the dates in the headings were read as vintages")
+        return vintages
+    if len(dates) > 2 and header.stems and len(set(header.stems)) < len(dates):
+        raise SourceError(
+            f"{describe(0)} and the other headings are dates, as are the rows, and neither looks "
+            "like the vintages of the other; set the option `periods` to 'down' or 'across'"
+        )
+    return None

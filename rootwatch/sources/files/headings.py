@@ -1,0 +1,87 @@
+"""What publishers call things: the meaning of the words that head a column or a row."""
+
+import re
+from enum import Enum, auto
+from functools import lru_cache
+
+from rootwatch.periods import fold
+
+
+class Role(Enum):
+    VINTAGE_END = auto()
+    VINTAGE = auto()
+    YEAR = auto()
+    QUARTER = auto()
+    MONTH = auto()
+    DAY = auto()
+    PERIOD = auto()
+    VALUE = auto()
+    TRANSFORM = auto()
+    FREQUENCY = auto()
+    REMARK = auto()  # about an observation or a series, and never part of its identity
+    UNIT = auto()
+    ID = auto()
+    KEY = auto()
+    TITLE = auto()
+    OTHER = auto()
+
+
+TIME_ROLES = frozenset({Role.YEAR, Role.QUARTER, Role.MONTH, Role.DAY, Role.PERIOD})
+VINTAGE_ROLES = frozenset({Role.VINTAGE, Role.VINTAGE_END})
+
+# Matched in this order against a whole heading: lower case, no accents, no spaces or punctuation.
+_PATTERNS = {
+    Role.VINTAGE_END: r"(realtime|vintage)end(date)?|valid(to|until)",
+    Role.VINTAGE: r"(data)?vintages?(date|start|id|month|quarter)?|realtime(start)?(date)?"
+    r"|validfrom|asof(date)?|(release|publication|revision|pub)(date)?|published(on|at)?|released"
+    r"|edition|edi|millesime|datenstand|dateof(release|publication)",
+    Role.YEAR: r"(calendar|fiscal|ref)?years?|yr|yyyy|jahre?|annees?|ano|anno|jaar|ar|rok|vuosi",
+    Role.QUARTER: r"quarters?|qtr|q|quartale?|trimestres?|trim|kwartaal|kvartal|kwartal",
+    Role.MONTH: r"months?|mon|mo|mth|mm|monate?|mois|mes|mese|maand|manad|maned|miesiac",
+    Role.DAY: r"day|dd|tag|jour|dia|giorno|dag",
+    Role.PERIOD: r"(obs|observation|ref|reference|sas|effective|cal|trade|[qmd])?(dates?|period)"
+    r"|time(period|stamp|code)?|datetime|period(s|e|es|en|o|startdate)|datum|data|fecha|dato"
+    r"|zeit(raum)?|tid|tiempo|temps|week(ending)?|(year|yyyy)(q|qtr|quarter|m|mm|month|mmdd)"
+    r"|(month|quarter)end(ing)?|endof(period|month|quarter)",
+    Role.VALUE: r"(obs|observation|data)?values?|valeur|wert|valor|valore|waarde|varde|verdi",
+    Role.TRANSFORM: r"transform(ation)?(codes?)?|tcodes?",
+    Role.FREQUENCY: r"freq(uency)?(code)?|frequenz|frequence|periodicity|periodicite",
+    Role.REMARK: r".*(flags?|status|footnotes?|footnotecodes|comments?|decimals|dezimalstellen)"
+    r"|notes?|remarks?|terminated|obs(conf|com|prebreak).*|conf|unitmult(iplier)?"
+    r"|scal(e|ar(id|factor))|powercode.*|baseper(iod)?|timeformat|sources?|quelle|fuente|factors"
+    r"|last(update|updated)(date)?|updated|standvom|nextrelease|kommentar|valueq|latest"
+    r"|series(start|end)|noobs|line|forecasthorizon",
+    Role.UNIT: r"(pre)?units?(ofmeasure|measure)?|uom|einheit|unite|unidad|unita|currency",
+    Role.ID: r"(series?|timeseries|variable|indicator)(id|code|key)?|cdid|idbank|mnemonic|ticker"
+    r"|key|vector|code|id|uniqueid|symbol",
+    Role.KEY: r".*(code|key)|(ref)?area|geo|country|location|region|state|iso\d?c?|entity|subject"
+    r"|measure|sector|industry|item|land|pays|pais",
+    Role.TITLE: r".*(title|description|label|name)|libelle|titel|titre|descriptor",
+}
+_ROLES = re.compile("|".join(f"(?P<{role.name}>{words})" for role, words in _PATTERNS.items()))
+_UNIT = re.compile(
+    r"%|[$€£]|^[(\[].*[)\]]$|= ?100|\b(per ?cent|percentage|prozent|[mb]illions?|thousands?|units?"
+    r"|bn|mn|mio|mrd|index|dollars|usd|eur|n?sa|saar|seasonally)\b"
+)
+_DOCUMENTATION = re.compile(
+    r"read ?me|meta ?data|licen[cs]e|^(notes?|contents?|cover( sheet)?|about|info(rmation)?|index"
+    r"|legend|sources?|toc|table of contents|documentation|definitions|[ei]nquiries|summary)$"
+)
+_LONGEST_HEADING = 60
+
+
+@lru_cache(maxsize=4096)
+def role_of(heading: str) -> Role:
+    # SDMX writes "TIME_PERIOD: Time period", and some offices put a remark in brackets.
+    first = re.split(r":|(?<=\w) ?[(\[]", heading[:_LONGEST_HEADING])[0]
+    found = _ROLES.fullmatch(re.sub(r"[\W_]", "", fold(first)))
+    return Role[found.lastgroup] if found and found.lastgroup else Role.OTHER
+
+
+def is_unit(text: str) -> bool:
+    return _UNIT.search(fold(text[:200])) is not None
+
+
+def is_documentation(name: str) -> bool:
+    """Whether a sheet or a file of this name explains the data beside it."""
+    return _DOCUMENTATION.search(fold(name).replace("_", " ").strip()) is not None

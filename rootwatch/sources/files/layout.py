@@ -1,0 +1,188 @@
+"""Cut a sheet into blocks, each with header rows above and periods running down.
+
+A sheet whose periods run across is turned first, so that nothing after this knows the difference.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from rootwatch.errors import SourceError
+from rootwatch.sources.files.axis import Axis, best_axis, candidate_axes
+from rootwatch.sources.files.cells import Kind
+from rootwatch.sources.files.dates import resolve
+from rootwatch.sources.files.grid import Grid, Ints, Mask
+from rootwatch.sources.files.headings import TIME_ROLES, role_of
+from rootwatch.sources.files.log import Log
+
+_SUMMARY = re.compile(
+    r"(?i)total|sum|aver|avg|mean|annual|year|jahr|moyenne|media|change|growth|%|\d\d ?(-|–|to) ?\d\d"
+)
+
+
+@dataclass
+class Block:
+    grid: Grid
+    axis: Axis
+    header: list[int]  # the rows between the previous block and the first period
+    runs: list[range] = field(default_factory=list)  # of rows with periods
+    captions: list[str] = field(default_factory=list)  # the text just above each run
+
+    @property
+    def rows(self) -> Ints:
+        return np.concatenate([np.arange(run.start, run.stop) for run in self.runs])
+
+
+def find_blocks(grid: Grid, log: Log) -> Iterator[Block]:
+    if not grid.numeric.any():
+        return
+    grid, candidates = _orient(grid, log)
+    if grid.turned and candidates:
+        log.note("periods run across the columns (option `periods`)")
+    edges = _panel_edges(grid, candidates)
+    for start, stop in pairwise(edges):
+        panel = grid.columns(start, stop) if len(edges) > 2 else grid
+        if axis := best_axis(candidates if panel is grid else candidate_axes(panel)):
+            yield from _stacked_blocks(panel, axis, log)
+
+
+def _orient(grid: Grid, log: Log) -> tuple[Grid, list[Axis]]:
+    turned = grid.turn()
+    down = candidate_axes(grid) if log.options.periods != "across" else []
+    across = candidate_axes(turned) if log.options.periods != "down" else []
+    rows, columns = best_axis(down), max(across, key=lambda axis: axis.length, default=None)
+    if rows is None or columns is None:
+        return (grid, down) if rows else (turned, across)
+    if columns.columns[0] < rows.live.argmax() and min(rows.length, columns.length) > 1:
+        turn = _vintages_run_down(grid, rows, columns, log)
+    else:
+        turn = columns.length > max(rows.length, 3) and rows.rank < 2
+    return (turned, across) if turn else (grid, down)
+
+
+def _vintages_run_down(grid: Grid, rows: Axis, columns: Axis, log: Log) -> bool:
+    """With dates on both edges, the vintages are those that come after the periods they hold."""
+    if rows.rank < 0:
+        return True
+    numbers = grid.numeric[np.ix_(rows.live, columns.live)]
+    try:
+        down, across = (
+            resolve(axis.labels, str, Log(log.options))[0][axis.index[axis.live]]
+            for axis in (rows, columns)
+        )
+    except SourceError:
+        return columns.length > rows.length
+    if not numbers.any() or columns.length < 0.5 * grid.numeric[rows.live].any(axis=0).sum():
+        return False
+    header = grid.kinds[: rows.live.argmax(), columns.live]
+    if (header == Kind.TEXT).all(axis=1).any() and rows.length > columns.length:
+        return False  # named columns, with a row such as "Series start" among their metadata
+    published_after = np.mean((down[:, None] >= across)[numbers])
+    return bool(published_after > 0.9) or (published_after > 0.1 and columns.length > rows.length)
+
+
+def _panel_edges(grid: Grid, candidates: list[Axis]) -> list[int]:
+    """Tables side by side each begin with periods of their own."""
+    values = grid.numeric.sum(axis=0) > 0
+    for axis in candidates:
+        values[list(axis.columns)] = False
+    edges, seen = [0], np.cumsum(values)
+    for before, axis in pairwise(candidates):
+        column = min(axis.columns)
+        alike = axis.heading in ("", candidates[0].heading) or role_of(axis.heading) in TIME_ROLES
+        distinct = axis.length > max(0.9 * axis.live.sum(), 1)
+        between_values = seen[before.columns[0]] < seen[column] < seen[-1]
+        if (alike or grid.turned) and distinct and between_values and column > edges[-1]:
+            edges.append(column)
+    return [*edges, len(values)]
+
+
+def _stacked_blocks(grid: Grid, axis: Axis, log: Log) -> list[Block]:
+    values = grid.numeric[axis.live].any(axis=0)
+    values[list(axis.columns)] = False
+    runs = _runs(axis)
+    blocks: list[Block] = []
+    seen: set[int] = set()
+    for previous, run in pairwise([range(0), *runs]):
+        gap = range(previous.stop, run.start)
+        filled = [row for row in gap if grid.codes[row].any()]
+        label = int(axis.index[run.start])
+        if not blocks:
+            is_header = True
+            _refuse_broken_periods(grid, axis, filled[-1:], run.start, values)
+        else:
+            same_form = axis.labels[label].form == axis.labels[axis.index[previous[-1]]].form
+            continues = label not in seen and same_form and len(filled) == len(gap)
+            is_header = any(_is_header(grid, axis, row, values, continues) for row in filled)
+        if is_header:
+            blocks.append(Block(grid, axis, [row for row in filled if axis.index[row] < 0]))
+            seen = set()
+        else:
+            _refuse_undated_values(grid, axis, filled, values, inside=len(filled) == len(gap))
+            _skip(grid, filled, "no period", log)
+        captions = [row for row in filled if not grid.codes[row, values].any()]
+        blocks[-1].captions.append(grid.row_text(captions[-1]) if captions else "")
+        blocks[-1].runs.append(run)
+        seen.update(axis.index[run.start : run.stop].tolist())
+    last = runs[-1].stop
+    footer = (last + np.flatnonzero(grid.codes[last:].any(axis=1))).tolist()
+    _refuse_broken_periods(grid, axis, footer, last - 1, values)
+    _skip(grid, footer, "after the data", log)
+    return blocks
+
+
+def _runs(axis: Axis) -> list[range]:
+    """Unbroken stretches of rows with periods. A date with no number near it is a remark."""
+    edges = np.flatnonzero(np.diff(axis.index >= 0, prepend=False, append=False)).tolist()
+    runs = map(range, edges[::2], edges[1::2])
+    return [run for run in runs if axis.live[run.start : run.stop].any()]
+
+
+def _is_header(grid: Grid, axis: Axis, row: int, values: Mask, continues: bool) -> bool:
+    if axis.index[row] >= 0 or not grid.codes[row, values].any():
+        return False
+    words = (grid.kinds[row, values] >= Kind.PERIOD).sum() > grid.numeric[row, values].sum()
+    corner = grid.text(row, axis.columns[0])
+    if corner and corner == axis.heading:
+        return True
+    return bool(words) and (not continues or role_of(corner) in TIME_ROLES)
+
+
+def _refuse_undated_values(
+    grid: Grid, axis: Axis, rows: list[int], values: Mask, *, inside: bool
+) -> None:
+    """Numbers in the midst of the data belong to some period, unless they sum it up."""
+    for row in rows:
+        text = axis.text(grid, row)
+        suspect = inside or any(letter.isdigit() for letter in text)
+        summary = _SUMMARY.search(text or grid.row_text(row)) and not re.match(r"\d+-\d+-", text)
+        if suspect and not summary and grid.numeric[row, values].any():
+            raise _not_a_period(grid, axis, row)
+
+
+def _refuse_broken_periods(
+    grid: Grid, axis: Axis, rows: list[int], neighbour: int, values: Mask
+) -> None:
+    """At either end of the data, a label much like its neighbour's was meant as a period."""
+    digits = sum(map(str.isdigit, axis.text(grid, neighbour)))
+    for row in rows:
+        text = axis.text(grid, row)
+        alike = abs(len(text) - len(axis.text(grid, neighbour))) <= 2
+        alike &= sum(map(str.isdigit, text)) >= max(digits - 1, 2)
+        spilled = not text and row == neighbour + 1 and grid.turned and grid.separator
+        if (alike or spilled) and grid.numeric[row, values].any():
+            raise _not_a_period(grid, axis, row)
+
+
+def _not_a_period(grid: Grid, axis: Axis, row: int) -> SourceError:
+    text = axis.text(grid, row)[:60]
+    cause = f"{text!r} is not a period" if text else "the period is missing"
+    return SourceError(f"{grid.place(row)} has values, but {cause}")
+
+
+def _skip(grid: Grid, rows: list[int], reason: str, log: Log) -> None:
+    for row in rows:
+        log.skip(grid.place(row), f"{reason}: {grid.row_text(row)}")
