@@ -1,0 +1,148 @@
+"""Eight doubles that are added, multiplied and divided as one value.
+
+A likelihood recursion waits on its own last step, so a compiler cannot vectorise it over time.
+With this type it is written once, as for scalars, and runs for eight parameter sets in the
+processor's vector registers. Lanes are stored along the last axis of a C-ordered array.
+
+The Python bodies say what each function means; compiled code uses the lowerings below them.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from kernels.jit import Floats
+
+WIDTH = 8
+Lanes = Floats
+
+
+def spread(value: float) -> Lanes:
+    """The same value in every lane."""
+    return np.full(WIDTH, value)
+
+
+def get(array: Floats, row: int, column: int) -> Lanes:
+    """The lanes at `array[row, column]`."""
+    return np.array(array[row, column])
+
+
+def put(array: Floats, row: int, column: int, value: Lanes) -> None:
+    """Store lanes at `array[row, column]`."""
+    array[row, column] = value
+
+
+def log(value: Lanes) -> Lanes:
+    """The natural logarithm of each lane."""
+    return np.log(value)
+
+
+def sqrt(value: Lanes) -> Lanes:
+    """The square root of each lane."""
+    return np.sqrt(value)
+
+
+class _LanesType(types.Type):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _VECTOR)
+
+
+_LANES = _LanesType()
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+register_model(_LanesType)(_LanesModel)
+
+
+def _as_vector(context: Any, builder: Any, value: Any, numba_type: Any) -> Any:
+    if numba_type == _LANES:
+        return value
+    scalar = context.cast(builder, value, numba_type, types.float64)
+    vector = ir.Constant(_VECTOR, ir.Undefined)
+    for lane in range(WIDTH):
+        vector = builder.insert_element(vector, scalar, ir.IntType(32)(lane))
+    return vector
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array_type = signature.args[0]
+    array = context.make_array(array_type)(context, builder, arguments[0])
+    row, column = (
+        context.cast(builder, arguments[i], signature.args[i], types.intp) for i in (1, 2)
+    )
+    columns = builder.extract_value(array.shape, 1)
+    cell = builder.add(builder.mul(row, columns), column)
+    return builder.gep(builder.bitcast(array.data, _VECTOR.as_pointer()), [cell])
+
+
+def _holds_lanes(array: Any) -> bool:
+    return bool(array == types.float64[:, :, ::1])
+
+
+def _lower_spread(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return _as_vector(context, builder, arguments[0], signature.args[0])
+
+
+def _lower_get(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.load(_address(context, builder, signature, arguments), align=8)
+
+
+def _lower_put(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    builder.store(arguments[3], _address(context, builder, signature, arguments), align=8)
+    return context.get_dummy_value()
+
+
+def _define(
+    function: Callable[..., Any], typer: Callable[..., Any], lower: Callable[..., Any], *kinds: Any
+) -> None:
+    type_callable(function)(lambda _context: typer)
+    lower_builtin(function, *kinds)(lower)
+
+
+def _define_math(function: Callable[..., Any]) -> None:
+    def lower(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        name = f"llvm.{function.__name__}.v{WIDTH}f64"
+        shape = ir.FunctionType(_VECTOR, [_VECTOR])
+        return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), arguments)
+
+    _define(function, lambda value: _LANES if value == _LANES else None, lower, _LANES)
+
+
+def _define_operator(function: Callable[..., Any], instruction: str) -> None:
+    def typer(left: Any, right: Any) -> Any:
+        return _LANES if _LANES in (left, right) else None
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pairs = zip(arguments, signature.args, strict=True)
+        operands = [_as_vector(context, builder, *pair) for pair in pairs]
+        # Fused but never reordered: recursions are written with their slowest operand last.
+        return getattr(builder, instruction)(*operands, flags=["contract"])
+
+    _define(function, typer, lower, _LANES, _LANES)
+    lower_builtin(function, _LANES, types.Number)(lower)
+    lower_builtin(function, types.Number, _LANES)(lower)
+
+
+_CELL = (types.Array, types.Integer, types.Integer)
+_define(spread, lambda value: _LANES, _lower_spread, types.Number)
+_define(get, lambda array, row, column: _LANES if _holds_lanes(array) else None, _lower_get, *_CELL)
+_define(
+    put,
+    lambda array, row, column, value: types.none if _holds_lanes(array) else None,
+    _lower_put,
+    *_CELL,
+    _LANES,
+)
+_define_math(log)
+_define_math(sqrt)
+for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+    _define_operator(getattr(operator, _name), _instruction)
+    _define_operator(getattr(operator, f"i{_name}"), _instruction)

@@ -1,0 +1,109 @@
+"""The stationarity test of Leybourne and McCabe (1994), and its 1999 modification."""
+
+from typing import Any, Literal, NamedTuple, Unpack
+
+import numpy as np
+from pydantic import field_validator
+
+from kernels import lmc as kernels
+from kernels.jit import Floats
+from rootwatch.engine import Common, run_test
+from rootwatch.errors import UntestableError
+from rootwatch.inputs import Data
+from rootwatch.method import Estimate, Tabled
+from rootwatch.methods.arma_base import ArmaTest, Kind, Lags
+from rootwatch.methods.uc_base import shock_variances
+from rootwatch.options import TERMS
+from rootwatch.result import Result
+from rootwatch.sample import Batch, Sample
+from rootwatch.tables.kpss_limit import kpss_tabled
+
+Variance = Literal["1994", "1999"]
+Fit = Literal["arima", "uc", "ols"]
+
+
+class _FirstStage(NamedTuple):
+    phi: Floats
+    theta: Floats | None
+    noise: Floats  # the variance of the transitory shock that the fit implies
+
+
+class Lmc(ArmaTest):
+    name = "lmc"
+    title = "Leybourne–McCabe test"
+    draw_microseconds = 110
+
+    variance: Variance = "1994"
+    fit: Fit = "arima"
+
+    @field_validator("variance", mode="before")
+    @classmethod
+    def _year_as_text(cls, given: Any) -> Any:
+        return str(given) if isinstance(given, int | np.integer) else given
+
+    def fewest_lags(self) -> int:
+        return 2 if self.fit == "uc" else 0
+
+    def chosen_on(self) -> Kind:
+        return "stationary" if self.fit == "uc" else "arima"
+
+    def _first_stage(self, batch: Batch, lags: Lags) -> _FirstStage:
+        if self.fit == "uc":
+            fits = self.fits(batch, "correlated", lags)
+            return _FirstStage(fits.ar, None, shock_variances(fits)[1])
+        if self.fit == "arima":
+            fits = self.fits(batch, "arima", lags)
+            return _FirstStage(fits.ar, fits.theta, fits.theta * fits.innovation_variance)
+        data = self.differences(batch)
+        found = kernels.two_step_fit(data.x, len(lags), data.drift)
+        return _FirstStage(found[:, :-2], found[:, -2], found[:, -2] * found[:, -1] * data.unit**2)
+
+    def check(self, sample: Sample) -> None:
+        super().check(sample)
+        if self.variance == "1994":
+            return
+        batch = sample.as_batch()
+        theta = self._first_stage(batch, self.chosen_lags(batch)).theta
+        if theta is not None and theta[0] <= 0:
+            raise UntestableError(
+                f"lmc's 1999 variance needs a positive MA root, and theta is {theta[0]:.3f}, far "
+                'from the 1 of a stationary series. Use variance="1994".'
+            )
+
+    def statistics_at(self, batch: Batch, lags: Lags) -> Floats:
+        phi, _, noise = self._first_stage(batch, lags)
+        sums = kernels.filtered_sums(batch.y, np.array(phi, order="C"), TERMS[self.trend])
+        variance = sums[:, 1] if self.variance == "1994" else noise
+        return sums[:, 0] / np.where(variance > 0, variance, np.nan)
+
+    def estimate(self, sample: Sample) -> Estimate:
+        batch = sample.as_batch()
+        lags = self.chosen_lags(batch)
+        phi, theta, _ = self._first_stage(batch, lags)
+        details = {"phi": phi[0].tolist(), **({} if theta is None else {"theta": float(theta[0])})}
+        return Estimate(sample.nobs - len(lags), len(lags), details)
+
+    def tabled(self, statistic: float, estimate: Estimate, sample: Sample) -> Tabled:
+        return kpss_tabled(statistic, self.trend)
+
+
+METHOD = Lmc
+
+
+def lmc(
+    y: Data,
+    *,
+    trend: Literal["c", "ct"] = "c",
+    lags: int | Literal["bic"] = 2,
+    max_lags: int | None = None,
+    variance: Variance | Literal[1994, 1999] = "1994",
+    fit: Fit = "arima",
+    **common: Unpack[Common],
+) -> Result:
+    """Leybourne–McCabe test. Null: a stationary autoregression about a constant or a trend.
+
+    `lags` is the AR order or "bic". `fit` gives the AR coefficients: "arima" (exact ML of an
+    ARIMA(p,1,1)), "uc" (the model of `uc_lr`) or "ols" (two regressions, as statsmodels).
+    """
+    options = {"lags": lags, "max_lags": max_lags, "variance": variance, "fit": fit}
+    return run_test(Lmc, y, None, common, trend=trend, **options)
