@@ -195,7 +195,7 @@ def parse_period(text: str) -> tuple[date, Frequency]:
     if form == "year-n":
         roman = re.search("[iv]", text, re.IGNORECASE) is not None
         form = "Q" if roman and part <= 4 else "M"
-        ambiguous |= not roman and part <= 4 and not re.search(r"(\b|\d{4})0\d\b", text)
+        ambiguous |= not roman and part <= 4 and not re.search(r"(?<!\d)(\d{4})?0\d(?!\d)", text)
     elif form == "n-n-year":
         ambiguous |= part != day and max(part, day) <= 12
         form, part, day = "D", min(part, day), max(part, day)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 
@@ -16,6 +17,16 @@ _LEADING_COLUMNS = 12  # where periods written as numbers are looked for
 _MOST_CANDIDATES = 2000
 
 
+class Rank(IntEnum):
+    """How plainly a file marks a column as its periods."""
+
+    VINTAGES = 0  # headed as something else
+    POSSIBLE = 1
+    LEADING = 2
+    EVIDENT = 3
+    DECLARED = 4
+
+
 @dataclass(frozen=True, eq=False)
 class Axis:
     columns: tuple[int, ...]  # a period, or a year followed by its month or quarter, and its day
@@ -23,7 +34,7 @@ class Axis:
     index: Ints  # each row's label, or -1
     live: Mask  # the rows that have a period and a number
     heading: str
-    rank: int  # how plainly the file marks this as its periods
+    rank: Rank
     carried: bool = False  # some years stand only on their first row
 
     @property
@@ -78,10 +89,14 @@ def _axis_at(grid: Grid, column: int, numbers_in_row: Ints, *, leading: bool) ->
     if role in VINTAGE_ROLES and not leading:
         return None
     named = role in TIME_ROLES
-    spelled = (kinds[plausible] == Kind.PERIOD).any()
+    # One period over values that look like years is a heading of theirs.
+    spelled_out = np.count_nonzero(kinds[plausible] >= Kind.PERIOD)
+    spelled = spelled_out > plausible.sum() / 2 or (spelled_out > 1 and leading)
     codes, inverse = np.unique(grid.codes[:, column], return_inverse=True)
     labels = _labels(grid, codes, role if named else Role.OTHER, coded=named or leading)
-    if not (spelled or named or _has_run_of_years(labels, grid.cells.kinds[codes])):
+    numbers = np.flatnonzero(np.isin(grid.cells.kinds[codes], (Kind.NUMBER, Kind.YEAR)))
+    among_numbers = [label for at in numbers if (label := labels[at])]
+    if not (spelled or named or len(among_numbers) > 0.8 * len(numbers)):
         return None
     columns: tuple[int, ...] = (column,)
     carried = False
@@ -91,6 +106,8 @@ def _axis_at(grid: Grid, column: int, numbers_in_row: Ints, *, leading: bool) ->
         columns, labels, inverse, carried = _join_parts(
             grid, column, labels, inverse, beside_number
         )
+    if not (spelled or named or len(columns) > 1 or carried or _follow_on(among_numbers)):
+        return None
     distinct = {label: None for label in labels if label}
     position = {label: number for number, label in enumerate(distinct)}
     index = np.array([position[label] if label else -1 for label in labels])[inverse]
@@ -98,9 +115,12 @@ def _axis_at(grid: Grid, column: int, numbers_in_row: Ints, *, leading: bool) ->
     if not live.any():
         return None
     limits.enforce(len(distinct), 2 * limits.SERIES_LENGTH, "different periods")
-    rank = 2 if role is Role.PERIOD or len(columns) > 1 else int(named or spelled or leading)
     if role in VINTAGE_ROLES:
-        rank = -1
+        rank = Rank.VINTAGES
+    elif role is Role.PERIOD or len(columns) > 1:
+        rank = Rank.DECLARED
+    else:
+        rank = Rank.EVIDENT if named or spelled else Rank.LEADING if leading else Rank.POSSIBLE
     return Axis(columns, list(distinct), index, live, heading, rank, carried)
 
 
@@ -120,14 +140,11 @@ def _labels(grid: Grid, codes: Ints, role: Role, *, coded: bool) -> Labels:
     return labels
 
 
-def _has_run_of_years(labels: Labels, kinds: np.ndarray) -> bool:
+def _follow_on(labels: list[Spelling]) -> bool:
     """Values between 1200 and 2200 look like years too, but do not follow on one another."""
-    found = [label for label in labels if label and label.year != NO_YEAR]
-    if len(found) < 0.8 * np.isin(kinds, (Kind.NUMBER, Kind.YEAR)).sum() or not found:
-        return False
-    if any(label.form != "A" for label in found):
+    if any(label.form != "A" for label in labels):
         return True
-    gaps = np.diff(sorted({label.year for label in found}))
+    gaps = np.diff(sorted({label.year for label in labels}))
     return len(gaps) > 0 and bool(np.mean(gaps == 1) >= 0.7)
 
 
@@ -190,8 +207,9 @@ def _part_columns(
                 grid.cells.spelling(code) for code in np.unique(codes[kinds == Kind.PART]).tolist()
             }
             # M1 to M3 may be kinds of money, MAR a country and IX an index.
+            names = len(parts) > 2 and grid.cells.text(codes[kinds == Kind.PART][0])[:3].isalpha()
             quarters = all(part and part.form == "Q" for part in parts)
-            if role in TIME_ROLES or len(parts) >= 4 or quarters:
+            if role in TIME_ROLES or len(parts) >= 4 or quarters or names:
                 yield column, role
         elif np.isin(numbers, range(1, 14)).sum() > 0.8 * filled:
             cycles = set(numbers[numbers > 0].tolist()) in ({1, 2, 3, 4}, set(range(1, 13)))

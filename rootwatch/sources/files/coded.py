@@ -1,5 +1,6 @@
 """Periods written as plain numbers: 194701, 19470131, 19471, 1947.1, 1947.25, Excel's day counts."""
 
+import re
 from datetime import date, timedelta
 
 import numpy as np
@@ -16,6 +17,8 @@ def decode(numbers: Floats, texts: list[str], role: Role) -> Labels | None:
     """A label for each of a column's distinct numbers, or None if they follow no known scheme."""
     if len(numbers) < (3 if role is Role.OTHER else 1) or not (np.abs(numbers) < 1e8).all():
         return None
+    if all(re.fullmatch(r"\d\d?\.(19|20)\d\d", text) for text in texts):  # 01.1947
+        return [spell(text) for text in texts]
     if (numbers % 1 != 0).any():
         in_range = (numbers >= 1600) & (numbers < 2200)
         return _fractional_years(numbers, texts) if in_range.all() else _day_counts(numbers, role)

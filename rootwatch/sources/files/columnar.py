@@ -87,9 +87,10 @@ def _from_frame(frame: "pd.DataFrame", log: Log) -> Grid:
         if column.dtype in (object, bool):
             column = column.astype("string")
         indices, distinct = column.factorize()
+        cells = distinct.tolist()
         if distinct.dtype == np.float32:  # 0.1 was meant, and not 0.10000000149
-            distinct = distinct.astype(str).astype(np.float64)
+            cells = distinct.to_numpy().astype(str).astype(np.float64).tolist()
         codes[0, position] = book[str(name)]
-        codes[1:, position] = np.array([*map(book.__getitem__, distinct.tolist()), 0])[indices]
-    cells = Cells(book.distinct, log.options.missing)
-    return Grid(codes, cells, np.arange(len(codes)), np.arange(1, codes.shape[1] + 1))
+        codes[1:, position] = np.array([*map(book.__getitem__, cells), 0])[indices]
+    known = Cells(book.distinct, log.options.missing)
+    return Grid(codes, known, np.arange(len(codes)), np.arange(1, codes.shape[1] + 1))

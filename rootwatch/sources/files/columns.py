@@ -73,7 +73,8 @@ def _describe(block: Block, rows: Ints, position: int) -> Column:
     whole = not (np.fmin(np.abs(point), np.abs(comma)) % 1 > 0).any()
     numeric = bool(numbers > 0 and (numbers >= words or role_of(heading) is Role.VALUE))
     dated = bool(tally[Kind.PERIOD] > numbers + tally[Kind.TEXT])
-    counts = position < block.axis.columns[0] and bool((np.abs(np.diff(point)) == 1).all())
+    steps_of_one = (np.abs(np.diff(point)) == 1).all() and point.min() <= 1
+    counts = position < block.axis.columns[0] and bool(steps_of_one)
     return Column(position, heading, role_of(heading), codes, numeric, whole, dated, counts)
 
 
@@ -93,7 +94,7 @@ def _assign(block: Block, columns: list[Column], log: Log) -> Purposes:
     chosen = choose_keys(
         {c.position: c.codes for c in candidates},
         given,
-        trusted={c.position for c in candidates if c.role in _KEY_ROLES},
+        trusted={c.position for c in candidates if c.role in _KEY_ROLES and c.codes.all()},
         gain=2,
     )
     keys = sorted((c for c in candidates if c.position in chosen), key=lambda c: c.position)
@@ -128,7 +129,7 @@ def _holds_vintages(block: Block, column: Column) -> bool:
 def _only(columns: list[Column]) -> Column | None:
     plain = [column for column in columns if "vintage" in column.heading.lower()]
     found = [column for column in plain if column.dated] or plain or columns
-    if len(found) > 1:
+    if any(count(found[0].codes, other.codes) > count(found[0].codes) for other in found[1:]):
         headings = " and ".join(repr(column.heading) for column in found[:2])
         raise SourceError(f"both {headings} could date the vintages; head one of them 'vintage'")
     return found[0] if found else None

@@ -14,6 +14,7 @@ from rootwatch.sources.files.log import Log
 
 Describe = Callable[[int], str]  # the place and text of the label at a position
 _FORECAST_YEARS = 10
+_CLEARLY = 4  # times more even than any other reading
 
 
 def resolve(
@@ -58,7 +59,7 @@ def _settle_bare_numbers(labels: Sequence[Spelling], log: Log) -> Sequence[Spell
     if len(years) > 1 and all(label.part == (label.year + 1) % 100 for label in bare):
         form = "A"
         log.note("a fiscal year is dated by the year in which it begins")
-    elif parts <= {1, 2, 3, 4} and (len(years) > 1 and len(parts) > 1):
+    elif {1, 4} < parts <= {1, 2, 3, 4} and len(years) > 1:
         form = "Q"
         log.note("the numbers after the years never pass 4 and were read as quarters")
     return [
@@ -127,22 +128,31 @@ def _most_regular(outcomes: dict[str, list[date]], describe: Describe) -> str:
     if len(outcomes) == 1:
         return next(iter(outcomes))
     days = {order: _as_days(found) for order, found in outcomes.items()}
-    unevenness = {}
-    for order, found in days.items():
-        gaps = np.diff(np.unique(found)).astype(np.int64)
-        unevenness[order] = float(gaps.max() / np.median(gaps)) if len(gaps) else 1.0
+    unevenness = {order: _unevenness(found) for order, found in days.items()}
     best, *others = sorted(days, key=unevenness.__getitem__)
     for other in others:
         unit = "Y" if frequency_of(days[best]) == "A" and len(days[best]) > 2 else "D"
         differ = days[best].astype(f"datetime64[{unit}]") != days[other].astype(
             f"datetime64[{unit}]"
         )
-        if differ.any() and unevenness[other] < 4 * unevenness[best]:
+        if differ.any() and unevenness[other] < _CLEARLY * unevenness[best]:
             raise SourceError(
                 f"{describe(int(differ.argmax()))} can be read as {best} or as {other}, "
                 "and so can the other dates; set the option `date_order`"
             )
     return best
+
+
+def _unevenness(days: Days) -> float:
+    """The longest gap over the usual one, and more for what no calendar or no file would do."""
+    gaps = np.sort(np.diff(np.unique(days)).astype(np.int64))
+    if not len(gaps):
+        return 1.0
+    usual = gaps[(len(gaps) - 1) // 2]
+    steps = np.sign(np.diff(days).astype(np.int64))
+    out_of_order = abs(steps.sum()) < len(steps)
+    odd_step = len(gaps) > 1 and usual not in (1, 7) and usual < 26
+    return float(gaps[-1] / usual) * (_CLEARLY + 1) ** (int(out_of_order) + int(odd_step))
 
 
 def frequency_of(days: Days, form: str = "D") -> Frequency | None:

@@ -1,6 +1,6 @@
 """The period and the vintage of every value in a block."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,6 +65,10 @@ def _in_file_order(codes: NDArray[np.integer]) -> tuple[Ints, Ints]:
 def _periods(block: Block, header: Header, log: Log) -> tuple[Days, NDArray[np.str_]]:
     grid, axis, rows = block.grid, block.axis, block.rows
     first, inverse = _in_file_order(axis.index[rows])
+    if len({label.year for label in axis.labels if label.year < 100}) == 100:
+        first = inverse = np.arange(len(rows))  # Jan-13 may be both 1913 and 2013
+    if axis.heading.lower() == "sasdate" and not log.options.date_order:  # FRED-MD and FRED-QD
+        log = replace(log, options=log.options.model_copy(update={"date_order": "mdy"}))
     labels = [axis.labels[label] for label in axis.index[rows[first]].tolist()]
     width = 1
     if header.parts:

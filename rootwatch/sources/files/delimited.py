@@ -117,6 +117,9 @@ def _spaced_rows(lines: io.StringIO) -> Rows:
     """Spaces cannot show an empty cell, so every row of numbers must be of one length."""
     width = 0
     for number, line in enumerate(lines, 1):
+        if remark := re.match(r"([A-Za-z][A-Za-z ]{0,30}):\s+(\S.*)", line):  # Series ID: GDPC1
+            yield number, list(remark.groups())
+            continue
         row = [field.strip('"') for field in re.findall(r'"[^"]*"|\S+', line)]
         if len(row) > 1 and row[0][:1].isdigit() and row[-1][-1:].isdigit():
             if width not in (0, len(row)):

@@ -21,7 +21,7 @@ _DATES = [
     re.compile(rf"(?<!\d)(?=({pattern})(?!\d))", re.ASCII)
     for pattern in (
         rf"{_YEAR}[-_.]\d\d[-_.]\d\d?|{_YEAR}\d{{4}}|\d\d?[-_.]\d\d?[-_.]{_YEAR}"
-        rf"|\d\d?[-_ ]?{_WORD}[-_ ]?{_YEAR}",
+        rf"|(?<![a-z])\d\d?[-_ ]?{_WORD}[-_ ]?{_YEAR}",
         rf"{_YEAR}[-_.]?\d\d|{_YEAR}[-_ ]?[qm]\d\d?|(?<![a-z])q\d[-_ ]?{_YEAR}"
         rf"|{_WORD}[-_ ]?{_YEAR}|{_YEAR}[-_ ]?{_WORD}",
     )
@@ -29,12 +29,12 @@ _DATES = [
 
 
 def is_data_file(path: str | PathLike[str]) -> bool:
-    """Whether the name has a known suffix and is not that of a hidden, lock or partial file."""
+    """Whether the name has a known suffix and is not that of a hidden, lock, partial or README file."""
     file = Path(path)
     unfinished = {".part", ".partial", ".crdownload", ".download", ".tmp"}
     return (
         file.suffix.lower() in SUFFIXES
-        and not file.name.startswith((".", "~"))
+        and not file.name.lower().startswith((".", "~", "readme", "license", "licence"))
         and unfinished.isdisjoint(suffix.lower() for suffix in file.suffixes)
     )
 

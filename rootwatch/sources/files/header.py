@@ -31,6 +31,7 @@ class HeaderRow:
     texts: list[str]
     dated: bool
     numeric: bool
+    attached: bool  # no empty row lies between it and the data
 
 
 @dataclass
@@ -69,7 +70,8 @@ def read_header(block: Block, columns: Ints, log: Log) -> Header:
     )
     if date_row:
         others = [row for row in chosen if row is not date_row]
-        others = others or [row for row in usable if row.role is Role.ID][:1]
+        constant = (row for row in usable if not row.dated and row.role in {Role.ID, *TIME_ROLES})
+        others = others or list(constant)[:1]
         header.dates = [label for text in date_row.texts if (label := spell(text))]
         header.stems = _joined(others, len(columns))
         header.surely_vintages = date_row.role is Role.VINTAGE
@@ -102,7 +104,9 @@ def _header_rows(block: Block, columns: Ints) -> list[HeaderRow]:
         numeric = (
             not dated and bool((kinds <= Kind.YEAR).all()) and bool((kinds >= Kind.NUMBER).any())
         )
-        rows.append(HeaderRow(position, role_of(label), bool(label), codes, texts, dated, numeric))
+        attached = bool(grid.codes[position : positions[-1]].any(axis=1).all())
+        role = role_of(label)
+        rows.append(HeaderRow(position, role, bool(label), codes, texts, dated, numeric, attached))
     return rows
 
 
@@ -116,17 +120,19 @@ def _is_date(text: str, kind: int) -> bool:
 def _preference(row: HeaderRow) -> tuple[int, ...]:
     """Ids first, then the row that heads the periods too, and units and other metadata last."""
     sample = row.texts[:200]
-    heads_periods = row.role in TIME_ROLES
+    heads_periods = row.role in TIME_ROLES and row.attached
     figures = (row.dated or row.numeric) and not heads_periods and (row.labelled or row.numeric)
-    units = row.role in (Role.UNIT, Role.FREQUENCY) or all(is_unit(text) for text in sample)
+    units = all(is_unit(text) for text in sample)
     coded = looks_like_code(sample)
     return (
+        not (row.role is Role.ID and row.attached),
+        not (heads_periods and any(sample) and role_of(sample[0]) is not Role.VALUE),
         row.role is not Role.ID,
         not heads_periods,
         figures,
         row.role in (Role.UNIT, Role.FREQUENCY),
         sum(map(bool, sample)) < 0.9 * len(sample),
-        units and not (coded and not any(text[:1] in "%([$€£" for text in sample)),
+        units,
         not coded,
         coded and row.labelled and row.role is Role.OTHER,
         -row.position,

@@ -36,12 +36,12 @@ _PATTERNS = {
     r"|validfrom|asof(date)?|(release|publication|revision|pub)(date)?|published(on|at)?|released"
     r"|edition|edi|millesime|datenstand|dateof(release|publication)",
     Role.YEAR: r"(calendar|fiscal|ref)?years?|yr|yyyy|jahre?|annees?|ano|anno|jaar|ar|rok|vuosi",
-    Role.QUARTER: r"quarters?|qtr|q|quartale?|trimestres?|trim|kwartaal|kvartal|kwartal",
+    Role.QUARTER: r"quarters?|qtr|qrt|qq?|quartale?|trimestres?|trim|kwartaal|kvartal|kwartal",
     Role.MONTH: r"months?|mon|mo|mth|mm|monate?|mois|mes|mese|maand|manad|maned|miesiac",
     Role.DAY: r"day|dd|tag|jour|dia|giorno|dag",
     Role.PERIOD: r"(obs|observation|ref|reference|sas|effective|cal|trade|[qmd])?(dates?|period)"
     r"|time(period|stamp|code)?|datetime|period(s|e|es|en|o|startdate)|datum|data|fecha|dato"
-    r"|zeit(raum)?|tid|tiempo|temps|week(ending)?|(year|yyyy)(q|qtr|quarter|m|mm|month|mmdd)"
+    r"|per|zeit(raum)?|tid|tiempo|temps|week(ending)?|(year|yyyy)(q|qtr|quarter|m|mm|month|mmdd)"
     r"|(month|quarter)end(ing)?|endof(period|month|quarter)",
     Role.VALUE: r"(obs|observation|data)?values?|valeur|wert|valor|valore|waarde|varde|verdi",
     Role.TRANSFORM: r"transform(ation)?(codes?)?|tcodes?",
@@ -61,7 +61,7 @@ _PATTERNS = {
 _ROLES = re.compile("|".join(f"(?P<{role.name}>{words})" for role, words in _PATTERNS.items()))
 _UNIT = re.compile(
     r"%|[$€£]|^[(\[].*[)\]]$|= ?100|\b(per ?cent|percentage|prozent|[mb]illions?|thousands?|units?"
-    r"|bn|mn|mio|mrd|index|dollars|usd|eur|n?sa|saar|seasonally)\b"
+    r"|bn|mn|mio|mrd|index|dollars|seasonally)\b|(?<!\S)(usd|eur|gbp|pct|n?sa|saar)(?!\S)"
 )
 _DOCUMENTATION = re.compile(
     r"read ?me|meta ?data|licen[cs]e|^(notes?|contents?|cover( sheet)?|about|info(rmation)?|index"

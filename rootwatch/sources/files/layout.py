@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 
 from rootwatch.errors import SourceError
-from rootwatch.sources.files.axis import Axis, best_axis, candidate_axes
+from rootwatch.sources.files.axis import Axis, Rank, best_axis, candidate_axes
 from rootwatch.sources.files.cells import Kind
 from rootwatch.sources.files.dates import resolve
 from rootwatch.sources.files.grid import Grid, Ints, Mask
@@ -19,7 +19,7 @@ from rootwatch.sources.files.headings import TIME_ROLES, role_of
 from rootwatch.sources.files.log import Log
 
 _SUMMARY = re.compile(
-    r"(?i)total|sum|aver|avg|mean|annual|year|jahr|moyenne|media|change|growth|%|\d\d ?(-|–|to) ?\d\d"
+    r"(?i)total|sum|aver|avg|mean|annual|year|jahr|moyenne|media|change|growth|%|\d{4} ?(-|–|to) ?\d{4}"
 )
 
 
@@ -56,16 +56,19 @@ def _orient(grid: Grid, log: Log) -> tuple[Grid, list[Axis]]:
     rows, columns = best_axis(down), max(across, key=lambda axis: axis.length, default=None)
     if rows is None or columns is None:
         return (grid, down) if rows else (turned, across)
-    if columns.columns[0] < rows.live.argmax() and min(rows.length, columns.length) > 1:
+    above, left = columns.columns[0] < rows.live.argmax(), rows.columns[0] < columns.live.argmax()
+    if above and left and min(rows.length, columns.length) > 1:
         turn = _vintages_run_down(grid, rows, columns, log)
+    elif rows.rank <= Rank.POSSIBLE:
+        turn = above and columns.length > 1
     else:
-        turn = columns.length > max(rows.length, 3) and rows.rank < 2
+        turn = columns.length > rows.length * (3 if rows.rank is Rank.DECLARED else 1)
     return (turned, across) if turn else (grid, down)
 
 
 def _vintages_run_down(grid: Grid, rows: Axis, columns: Axis, log: Log) -> bool:
     """With dates on both edges, the vintages are those that come after the periods they hold."""
-    if rows.rank < 0:
+    if rows.rank is Rank.VINTAGES:
         return True
     numbers = grid.numeric[np.ix_(rows.live, columns.live)]
     try:
@@ -158,7 +161,7 @@ def _refuse_undated_values(
     for row in rows:
         text = axis.text(grid, row)
         suspect = inside or any(letter.isdigit() for letter in text)
-        summary = _SUMMARY.search(text or grid.row_text(row)) and not re.match(r"\d+-\d+-", text)
+        summary = _SUMMARY.search(text or grid.row_text(row))
         if suspect and not summary and grid.numeric[row, values].any():
             raise _not_a_period(grid, axis, row)
 
@@ -173,7 +176,7 @@ def _refuse_broken_periods(
         alike = abs(len(text) - len(axis.text(grid, neighbour))) <= 2
         alike &= sum(map(str.isdigit, text)) >= max(digits - 1, 2)
         spilled = not text and row == neighbour + 1 and grid.turned and grid.separator
-        if (alike or spilled) and grid.numeric[row, values].any():
+        if (alike or spilled) and not _SUMMARY.search(text) and grid.numeric[row, values].any():
             raise _not_a_period(grid, axis, row)
 
 

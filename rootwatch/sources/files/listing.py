@@ -10,6 +10,7 @@ from rootwatch.periods import label
 from rootwatch.series import Days, Frequency
 from rootwatch.sources.files.grid import Floats, Ints, Mask
 
+UNNAMED = "value"
 UNDATED = np.datetime64("0001-01-01")  # the vintage of entries that have none
 OPEN_END = np.datetime64("9999-12-31")
 
@@ -24,7 +25,7 @@ class Listing:
     cells: Ints  # for `place`
     place: Callable[[int], str]
     ends: Days | None = None  # the last day of each entry's real-time span
-    full: bool = False  # the layout itself shows that each vintage is the whole series
+    matrix: bool = False  # each vintage has a column or a sheet of its own
     title: str = ""
     transform_code: int | None = None
     sheet: str = ""

@@ -7,7 +7,7 @@ import numpy as np
 from rootwatch.errors import SourceError
 from rootwatch.periods import parse_period
 from rootwatch.sources.files.dates import release_day
-from rootwatch.sources.files.listing import Listing, concatenate, in_order
+from rootwatch.sources.files.listing import UNNAMED, Listing, concatenate, in_order
 from rootwatch.sources.files.log import Log
 
 
@@ -42,6 +42,8 @@ def _join_or_rename(pieces: list[Listing], log: Log) -> list[Listing]:
     log.note(f"several series are headed {first.name!r}, and were told apart by where they stand")
     if len({piece.sheet for piece in pieces}) > 1:
         return [replace(piece, name=f"{piece.sheet}.{piece.name}") for piece in pieces]
+    if first.name == UNNAMED and all(piece.caption for piece in pieces):
+        return [replace(piece, name=piece.caption) for piece in pieces]
     return [first] + [
         replace(piece, name=f"{piece.name} ({piece.caption or number})")
         for number, piece in enumerate(pieces[1:], 2)
@@ -69,6 +71,6 @@ def _dated_by_sheet(pieces: list[Listing], log: Log) -> list[Listing]:
         return pieces
     log.note("the names of the sheets were read as vintages")
     return [
-        replace(piece, vintages=np.full(len(piece.periods), np.datetime64(day)), full=True)
+        replace(piece, vintages=np.full(len(piece.periods), np.datetime64(day)), matrix=True)
         for piece, day in zip(pieces, days, strict=True)
     ]

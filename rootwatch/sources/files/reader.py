@@ -85,7 +85,7 @@ def _read(path: Path, options: ReadOptions) -> tuple[FileContents, list[Listing]
         series = histories(listings, log)
     except SourceError as error:
         raise SourceError(f"{path}: {error}") from error.__cause__
-    return FileContents(path, series, log.skipped, list(log.notes)), listings
+    return FileContents(path, series, log.skipped_in_order(), list(log.notes)), listings
 
 
 def _listings(grids: list[Grid], log: Log) -> list[Listing]:

@@ -19,7 +19,7 @@ from rootwatch.sources.files.header import Header, read_header
 from rootwatch.sources.files.headings import Role, role_of
 from rootwatch.sources.files.keys import combine, count, groups
 from rootwatch.sources.files.layout import Block
-from rootwatch.sources.files.listing import UNDATED, Listing, in_order
+from rootwatch.sources.files.listing import UNDATED, UNNAMED, Listing, in_order
 from rootwatch.sources.files.log import Log
 from rootwatch.sources.files.numbers import read_values
 
@@ -64,13 +64,16 @@ def read_block(block: Block, log: Log) -> Iterator[Listing]:
                 cells=cells[part].ravel(),
                 place=place,
                 ends=None if dating.ends is None else dating.ends[part].ravel(),
-                full=dating.by_column,
+                matrix=dating.by_column,
                 title=", ".join(filter(None, (down.title, across.title))),
                 transform_code=header.transform_codes[across.positions[0]],
                 sheet=grid.sheet,
                 caption=block.captions[0],
             )
-            yield from _by_frequency(listing, dating.forms[part].ravel(), log)
+            for series in _by_frequency(listing, dating.forms[part].ravel(), log):
+                # Beside other values, a blank is no statement that a value was withdrawn.
+                blanks_speak = len(columns) == 1 or not series.dated
+                yield series if blanks_speak else series.take(~np.isnan(series.values))
 
 
 def _headed(block: Block, columns: Ints, log: Log) -> Ints:
@@ -93,15 +96,8 @@ def _headed(block: Block, columns: Ints, log: Log) -> Ints:
 def _row_groups(block: Block, purposes: Purposes, dating: Dating) -> list[Group]:
     text, size = block.grid.cells.text, len(dating.days)
     ids = combine(np.zeros(size, np.intp), *(key.codes for key in purposes.keys))
-    # The same periods again under a caption, such as the name of the next country.
-    captions = list(dict.fromkeys(block.captions))
-    sections = np.zeros(size, np.intp)
     entries = combine(ids, block.axis.index[block.rows], dating.vintages[:, 0].astype(np.int64))
-    if len(captions) > 1 and count(entries) < size:
-        numbers = {caption: number for number, caption in enumerate(captions)}
-        latest = np.maximum.accumulate([at * bool(c) for at, c in enumerate(block.captions)])
-        by_run = [numbers[block.captions[at]] for at in latest]
-        sections = np.repeat(by_run, [len(run) for run in block.runs])
+    captions, sections = _sections(block, entries)
     ids = combine(ids, sections)
     limits.enforce(int(ids.max()) + 1, limits.SERIES, "series")
     titled = (c for c in purposes.descriptions if c.role is Role.TITLE)
@@ -110,12 +106,24 @@ def _row_groups(block: Block, purposes: Purposes, dating: Dating) -> list[Group]
     for positions in groups(ids):
         first = positions[0]
         words = [text(key.codes[first]) for key in purposes.keys if key.role is not Role.FREQUENCY]
-        words.append(captions[sections[first]] if sections.any() else "")
+        words.append(captions[sections[first]])
         title = ", ".join(filter(None, (text(column.codes[first]) for column in titles)))
         found.append(Group(positions, ".".join(filter(None, words)), title))
     return (
         found if any(group.name for group in found) else _named_by_constant(found, block, purposes)
     )
+
+
+def _sections(block: Block, entries: Ints) -> tuple[list[str], Ints]:
+    """Captions such as the name of the next country, if the same periods come again under them."""
+    under_header = block.header and block.captions[0] == block.grid.row_text(block.header[-1])
+    captions = [block.captions[0] if under_header else "", *block.captions[1:]]
+    latest = np.maximum.accumulate([at * bool(caption) for at, caption in enumerate(captions)])
+    sections = np.repeat(latest, [len(run) for run in block.runs])
+    repeats = len(entries) - count(entries)
+    if 2 * repeats >= min(np.count_nonzero(sections), np.count_nonzero(sections == 0)) > 0:
+        return captions, sections
+    return [""], np.zeros_like(entries)
 
 
 def _named_by_constant(found: list[Group], block: Block, purposes: Purposes) -> list[Group]:
@@ -146,9 +154,10 @@ def _column_groups(
 
 
 def _name(down: Group, across: Group, rows: int, columns: int) -> str:
-    if columns == 1 and (not across.name or role_of(across.name) is Role.VALUE):
-        return down.name or across.name or "value"
-    return ".".join(filter(None, (down.name if rows > 1 else "", across.name))) or "value"
+    """From whichever of the keys and the headings tell the series apart."""
+    if columns == 1 and (rows > 1 or not across.name or role_of(across.name) is Role.VALUE):
+        return down.name or across.name or UNNAMED
+    return ".".join(filter(None, (down.name if rows > 1 else "", across.name))) or UNNAMED
 
 
 def _by_frequency(listing: Listing, forms: NDArray[np.str_], log: Log) -> Iterator[Listing]:
@@ -179,4 +188,4 @@ def _frequency(days: Days, values: Floats, form: str) -> Frequency | None:
     if form not in ("D", "M"):
         return None if form == "H" else cast("Frequency", form)
     present = np.unique(days[~np.isnan(values)])
-    return frequency_of(present if len(present) > 3 else days, form)
+    return frequency_of(present if len(present) > 2 else days, form)

@@ -46,18 +46,16 @@ def histories(listings: list[Listing], log: Log) -> list[History]:
         periods = np.unique(listing.periods[~np.isnan(listing.values)])
         limits.enforce(len(periods), limits.SERIES_LENGTH, f"periods in {name}")
         limits.enforce(len(_vintage_starts(listing)), limits.VINTAGES, f"vintages of {name}")
-    long = [each for each in listings if each.dated and not each.full and each.ends is None]
-    changes = bool(long) and _lists_changes(long, log)
+    dated = [each for each in listings if each.dated and each.ends is None]
+    changes = bool(dated) and _lists_changes(dated, log)
     found = []
     for listing in listings:
         snapshots: Sequence[Snapshot]
         if listing.ends is not None:
             log.note("each value holds from the start to the end of its real-time span")
             snapshots = _from_spans(listing)
-        elif listing.dated and (changes and not listing.full):
+        elif listing.dated and changes:
             snapshots = _from_spans(listing)
-        elif listing.dated and log.options.vintages == "changes":
-            snapshots = _from_spans(listing.take(~np.isnan(listing.values)))
         else:
             snapshots = _as_listed(listing)
         limits.enforce(len(snapshots), limits.VINTAGES, f"vintages of {listing.name!r}")
@@ -136,7 +134,10 @@ def _infer_reading(listings: list[Listing]) -> str:
     share = np.concatenate(shares)
     if not len(share) or share.min() == 1:
         return "full"
-    if unchanged > 0.05 * relisted:
+    repeats = unchanged > 0.05 * relisted
+    if all(listing.matrix for listing in listings):
+        return "changes" if not repeats and np.mean(share < 0.5) >= 0.5 else "full"
+    if repeats:
         if np.mean(share >= 0.5) >= 0.5:
             return "full"
     elif np.mean(share <= 0.5) >= 0.2:

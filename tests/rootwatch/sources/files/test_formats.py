@@ -1,0 +1,179 @@
+"""The same table in every encoding and container."""
+
+import gzip
+import zipfile
+from datetime import date
+
+import duckdb
+import pandas as pd
+import pytest
+
+from rootwatch.errors import SourceError
+from rootwatch.sources.files import ReadOptions, read, read_file
+from tests.rootwatch.sources.files.reading import months, newest, quarters
+
+TEXT = "Période;PIB déflaté\nJan 2019;1,5\nfévr. 2019;2,5\nMärz 2019;3,5\n"
+EXPECTED = {"PIB déflaté": months(1.5, 2.5, 3.5)}
+FRAME = pd.DataFrame({"qtr": pd.date_range("2019", periods=3, freq="QS"), "x": [0.1, 0.2, 0.3]})
+FROM_FRAME = {"x": quarters(0.1, 0.2, 0.3)}
+
+
+@pytest.fixture
+def read_bytes(tmp_path):
+    def read(data, name="data.csv", **options):
+        (tmp_path / name).write_bytes(data)
+        return read_file(tmp_path / name, ReadOptions(**options))
+
+    return read
+
+
+def zipped(tmp_path, members):
+    with zipfile.ZipFile(tmp_path / "data.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in members.items():
+            archive.writestr(name, data)
+    return tmp_path / "data.zip"
+
+
+def parquet(path, frame, metadata=""):
+    duckdb.connect().register("t", frame).execute(f"copy t to '{path}' (format parquet{metadata})")
+    return path
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    "encoding", "utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 cp1252 mac_roman cp850".split()
+)
+def test_encodings(read_bytes, encoding, newline):
+    assert newest(read_bytes(TEXT.replace("\n", newline).encode(encoding))) == EXPECTED
+
+
+def test_a_code_page_is_noted_and_can_be_given(read_bytes):
+    data = "year,ВВП\n2019,1\n2020,2".encode("cp1251")
+    assert any("`encoding`" in note for note in read_bytes(data).notes)
+    assert read_bytes(data, encoding="cp1251").select().name == "ВВП"
+    with pytest.raises(SourceError, match="not valid utf-8"):
+        read_bytes(data, encoding="utf-8")
+
+
+@pytest.mark.parametrize("separator", ["\t", "|", " ; "])
+def test_separators(read_bytes, separator):
+    assert newest(read_bytes(TEXT.replace(";", separator).encode())) == EXPECTED
+
+
+def test_a_declared_separator(read_bytes):
+    assert newest(read_bytes(f"sep=!\n{TEXT.replace(';', '!')}".encode())) == EXPECTED
+
+
+def test_archives(read_bytes, tmp_path):
+    assert newest(read_bytes(gzip.compress(TEXT.encode()), "data.csv.gz")) == EXPECTED
+    extras = {"README.txt": "Hello", "Metadata_Country.csv": "a,b", "__MACOSX/._d.csv": "\0"}
+    assert newest(read_file(zipped(tmp_path, {"in/d.csv": TEXT, **extras}))) == EXPECTED
+
+
+def test_a_zip_of_several_tables_needs_the_option(tmp_path):
+    FRAME.to_excel(tmp_path / "b.xlsx", index=False)
+    path = zipped(tmp_path, {"a.csv": TEXT, "b.xlsx": (tmp_path / "b.xlsx").read_bytes()})
+    with pytest.raises(SourceError, match=r"a.csv, b.xlsx.*`sheet`"):
+        read_file(path)
+    assert newest(read_file(path, ReadOptions(sheet="b.xlsx"))) == FROM_FRAME
+
+
+def test_sheets(read_sheets):
+    def table(start):
+        return [[], [None, "year", "gdp"], [None, 2019, start], [None, 2020, "2,5"]]
+
+    sheets = {"Cover": [["Accounts"]], "Empty": [], "DE": table(1), "FR": table(7)}
+    assert list(newest(read_sheets(sheets))) == ["DE.gdp", "FR.gdp"]
+    assert newest(read_sheets(sheets, sheet="FR")) == {"gdp": {"2019": 7, "2020": 2.5}}
+    with pytest.raises(SourceError, match="no sheet is named 'IT'; there are Cover, Empty, DE"):
+        read_sheets(sheets, sheet="IT")
+    with pytest.raises(SourceError, match="sheet 'FR', row 3, column C: 'oops'"):
+        read_sheets({**sheets, "FR": table("oops")})
+
+
+def test_numbers_in_a_workbook_need_no_decimal_mark(read_sheets):
+    rows = [
+        ["date", "x"],
+        [date(2019, 3, 31), 1.234],
+        [date(2019, 6, 30), 987],
+        [date(2019, 9, 30), 1.002],
+    ]
+    assert newest(read_sheets({"Data": rows})) == {"x": quarters(1.234, 987, 1.002)}
+
+
+def test_the_suffix_does_not_decide_the_format(read_bytes):
+    assert newest(read_bytes(TEXT.encode(), "data.xls")) == EXPECTED
+
+
+@pytest.mark.parametrize("version", [114, 117, 118])
+def test_stata(tmp_path, version):
+    frame = FRAME.astype({"x": "float32"})
+    frame.to_stata(
+        tmp_path / "d.dta",
+        convert_dates={"qtr": "tq"},
+        variable_labels={"x": "Output"},
+        version=version,
+    )
+    contents = read_file(tmp_path / "d.dta")
+    assert newest(contents) == FROM_FRAME
+    assert contents.select("Output").name == "x"
+
+
+def test_a_parquet_path_is_no_pattern(tmp_path):
+    folder = tmp_path / "vintage=2020"
+    folder.mkdir()
+    parquet(folder / "a1.parquet", FRAME.assign(x=9.0))
+    parquet(folder / "b", FRAME).rename(folder / "a[1]'.parquet")
+    contents = read_file(folder / "a[1]'.parquet")
+    assert newest(contents) == FROM_FRAME
+    assert contents.select().snapshots[0].vintage is None
+
+
+@pytest.mark.parametrize(
+    ("stored", "described"),
+    [
+        ([196, 197, 198], '"numpy_type": "period[Q-DEC]"'),
+        (FRAME["qtr"].dt.tz_localize("Europe/Berlin"), '"metadata": {"timezone": "Europe/Berlin"}'),
+    ],
+)
+def test_parquet_written_by_pandas(tmp_path, stored, described):
+    metadata = (
+        f""", kv_metadata {{pandas: '{{"columns": [{{"field_name": "qtr", {described}}}]}}'}}"""
+    )
+    path = parquet(tmp_path / "d.parquet", FRAME.assign(qtr=stored), metadata)
+    assert newest(read_file(path)) == FROM_FRAME
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "dta", "parquet", "zip"])
+def test_a_file_cut_short(read_bytes, tmp_path, suffix):
+    path = tmp_path / f"data.{suffix}"
+    {
+        "xlsx": FRAME.to_excel,
+        "dta": FRAME.to_stata,
+        "parquet": lambda path: parquet(path, FRAME),
+        "zip": lambda path: zipped(tmp_path, {"a.csv": TEXT}),
+    }[suffix](path)
+    with pytest.raises(SourceError, match="damaged"):
+        read_bytes(path.read_bytes()[:-30], path.name)
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"", "empty"),
+        (b"date,x\n", "no series found"),
+        (b"<!DOCTYPE html><p>2019,1", "HTML"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a text table"),
+        (gzip.compress(gzip.compress(b"x")), "inside an archive"),
+    ],
+)
+def test_what_is_no_table(read_bytes, data, message):
+    with pytest.raises(SourceError, match=message):
+        read_bytes(data)
+
+
+def test_what_is_no_file(tmp_path):
+    with pytest.raises(SourceError, match=r"gone\.csv: no such file"):
+        read(tmp_path / "gone.csv")
+    with pytest.raises(SourceError, match="not a file"):
+        read(tmp_path)

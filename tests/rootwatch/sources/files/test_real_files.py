@@ -1,0 +1,57 @@
+"""Real downloads, against readings that were established apart from this reader."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from rootwatch.sources.files import read_file
+from tests.rootwatch.sources.files.reading import observed
+
+READINGS = """
+    ecb_portal_hicp.csv - M 1997-01 2.0 2025-06 2.0 342
+    eurostat_sdg_08_10.tsv CLV10_EUR_HAB,B1GQ,AT A 2000 31710 2022 38080 23
+    eurostat_sdg_08_10.tsv CLV10_EUR_HAB,B1GQ,AL A 2000 1700 2020 3810 21
+    oecd_sdmx_house_prices.csv AUS.HPI_YDH A 2005 88.1742 2024 121.0433 20
+    ons_D7BT.csv D7BT M 1988-01 48.4 2026-02 140.1 458
+    ons_D7BT.csv D7BT Q 1988Q1 48.6 2025Q4 139.8 152
+    ons_D7BT.csv D7BT A 1988 49.6 2025 138.4 38
+    bundesbank_BBEX3.D.USD.EUR.csv - D 1999-01-04 1.1789 2022-04-14 1.0878 5964
+    rba_f01hist.xls FIRMMCRT M 1990-08 14.0 2023-10 4.1 399
+    rba_f01hist.xls FIRMMBAB90 M 1969-06 5.9 2023-10 4.21 653
+    boe_XUDLUSS.csv XUDLUSS D 2016-01-04 1.4689 2026-01-12 1.3475 2533
+    worldbank_NY.GDP.MKTP.CD.csv USA A 1960 5.433e11 2014 1.7419e13 55
+    stata_lutkepohl2.dta inv Q 1960Q1 180 1982Q4 830 92
+"""
+
+
+@pytest.mark.parametrize("line", [" ".join(line.split()) for line in READINGS.strip().splitlines()])
+def test_downloads(shared, line):
+    file, name, frequency, first, first_value, last, last_value, length = line.split()
+    contents = read_file(shared / "data/downloads" / file)
+    series = observed(contents.select(None if name == "-" else name, frequency))
+    assert (min(series), max(series), len(series)) == (first, last, int(length))
+    expected = [float(first_value), float(last_value)]
+    assert [series[first], series[last]] == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "column", "vintage"),
+    [
+        ("routputMvQd.xlsx", "ROUTPUT", "ROUTPUT12M9", date(2012, 9, 15)),
+        ("RCONQvQd.xlsx", "RCON", "RCON12Q3", date(2012, 8, 15)),
+        ("rucQvMd.xlsx", "RUC", "RUC65Q4", date(1965, 11, 15)),
+    ],
+)
+def test_vintage_matrices_agree_with_pandas(shared, file, name, column, vintage):
+    path = shared / "data/vintages" / file
+    sheet = pd.read_excel(path, engine="calamine", index_col=0)
+    days = pd.PeriodIndex(sheet.index.str.replace(":", "-"), freq="M" if name == "RUC" else "Q")
+    snapshots = read_file(path).select(name).snapshots
+    assert snapshots[sheet.columns.get_loc(column)].vintage == vintage
+    for snapshot, (_, values) in zip(
+        snapshots, sheet.set_axis(days.start_time).items(), strict=True
+    ):
+        np.testing.assert_array_equal(snapshot.values, values.dropna())
+        np.testing.assert_array_equal(snapshot.periods, values.dropna().index)
