@@ -47,7 +47,7 @@ def _ar_coordinates(phi: Floats) -> Floats:
     return _fold(partial_autocorrelations(phi, _LARGEST_PARTIAL))
 
 
-def _loading_coordinates(common: Floats, own: Floats) -> Floats:
+def loading_coordinates(common: Floats, own: Floats) -> Floats:
     """Where trend shock = common × cycle shock + own × another, along a new last axis."""
     first = common / (1 + np.sqrt(1 + common**2))
     return np.stack([first, own * (1 - first**2)], axis=-1)
@@ -110,7 +110,7 @@ def _screened_starts(data: Growth) -> Floats:
     found = np.zeros((len(data.x), uc_screen.STARTS, 5))
     found[..., 0] = np.inf
     uc_screen.screen(data.spectrum.power, data.spectrum.cosines(2), data.x.shape[1], found)
-    loadings = _loading_coordinates(found[..., 3], found[..., 4])
+    loadings = loading_coordinates(found[..., 3], found[..., 4])
     return _join(_ar_coordinates(found[..., 1:3]), loadings)
 
 
@@ -128,7 +128,7 @@ def fit_correlated(data: Growth, null: Fits) -> Fits:
     ])  # fmt: skip
     common = np.array([1.5, 0.5, 0.0, -0.5, -1.3, -2.5, -5.0, 0.0])
     own = np.array([0.5, 0.3, 0.5, 0.3, 0.5, 0.5, 2.0, 2.5])
-    scattered = _pairs(_ar_coordinates(phi), _loading_coordinates(common, own))
+    scattered = _pairs(_ar_coordinates(phi), loading_coordinates(common, own))
     return fit(data, model, (no_trend, _BEST_START), (nested, _BEST_START), (scattered, _SCATTERED))
 
 
@@ -145,7 +145,7 @@ def fit_uncorrelated(data: Growth, null: Fits) -> Fits:
     phi = _ar_given_theta(data, all_lags(model.order), thetas)
     # The trend that gives the long-run variance of the ARIMA model at each theta.
     ratio = (1 - thetas) / np.sqrt(thetas) / (1 - phi.sum(axis=2))
-    near = _join(_ar_coordinates(phi), _loading_coordinates(ratio, ratio)[..., :1])
+    near = _join(_ar_coordinates(phi), loading_coordinates(ratio, ratio)[..., :1])
     no_trend = _join(null.points[:, None], np.zeros(1))
     scattered = _pairs(_cycles(model.order), np.array([[0.3], [0.6], [0.9]]))
     searches = (np.hstack([no_trend, near]), _ALONG_A_LINE._replace(radius=0.01))

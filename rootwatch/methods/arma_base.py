@@ -30,7 +30,7 @@ _SHORTEST, _OBSERVATIONS_PER_LAG = 10, 3
 
 
 class ArmaTest(Method):
-    """A test on an ARMA model of the differences, whose AR order is fixed or chosen in each draw."""
+    """A test on an ARMA model of the differences, its AR order fixed or chosen in each draw."""
 
     null = "stationary"
     tail = "upper"

@@ -1,0 +1,178 @@
+"""The z(MA) test of Abeysinghe and Rajaguru: is the MA root of the differences one?"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal, Unpack
+
+import numpy as np
+from pydantic import AfterValidator, Field, NonNegativeInt
+from scipy.special import ndtr, ndtri
+
+from kernels import autoregression
+from kernels import zma as kernels
+from kernels.arma_fits import growth
+from kernels.arma_models import LONGEST_SUBSET, MAX_PARTIAL
+from kernels.arma_residuals import innovations
+from kernels.arma_starts import fit_stationary, partial_autocorrelations
+from kernels.jit import Floats
+from rootwatch.engine import Common, run_test
+from rootwatch.errors import UntestableError
+from rootwatch.inputs import Data
+from rootwatch.method import LEVELS, Estimate, NullModel, Tabled
+from rootwatch.methods.arma_base import ArmaTest, Kind, Lags
+from rootwatch.noise import Noise
+from rootwatch.null_models import Autoregression, stationary_null
+from rootwatch.options import TERMS, Bootstrap
+from rootwatch.result import Result
+from rootwatch.sample import Batch, Sample
+
+Subset = Annotated[
+    tuple[Annotated[int, Field(ge=1, le=LONGEST_SUBSET)], ...],
+    AfterValidator(lambda lags: tuple(sorted(set(lags)))),
+]
+
+_CANCELLING = 0.1  # the distance between an AR root and theta
+_SMALLEST_PVALUE = 1e-10
+_COLLINEAR = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class _FixedCovariates:
+    """The null of the regression's errors. The residuals do not depend on its coefficients."""
+
+    errors: NullModel
+    x: Floats
+
+    def simulate(self, noise: Noise) -> Batch:
+        return Batch(self.errors.simulate(noise).y, np.tile(self.x, (noise.count, 1, 1)))
+
+    def warnings(self, sample: Sample) -> tuple[str, ...]:
+        return self.errors.warnings(sample)
+
+
+class Zma(ArmaTest):
+    name = "zma"
+    title = "z(MA) test"
+    tail = "lower"
+    covariates = "optional"
+    draw_microseconds = 130
+
+    lags: NonNegativeInt | Literal["bic"] | Subset = 2  # type: ignore[assignment]
+    m: int = Field(4, ge=1)
+
+    def chosen_on(self) -> Kind:
+        return "arima"
+
+    def candidates(self, nobs: int) -> Sequence[Lags]:
+        return [self.lags] if isinstance(self.lags, tuple) else super().candidates(nobs)
+
+    def check(self, sample: Sample) -> None:
+        super().check(sample)
+        if self.m > sample.nobs // 2:
+            raise UntestableError(
+                f"m = {self.m} is too large for {sample.nobs} observations: "
+                f"the largest usable m is {sample.nobs // 2}"
+            )
+        if sample.x is not None:
+            self._check_covariates(sample.x)
+
+    def _check_covariates(self, x: Floats) -> None:
+        for number, covariate in enumerate(x, 1):
+            earlier = x[None, : number - 1]
+            rest = kernels.regression_residuals(covariate[None], earlier, TERMS[self.trend])
+            if rest.std() <= _COLLINEAR * covariate.std() or np.ptp(covariate) == 0:
+                raise UntestableError(
+                    f"covariate {number} is collinear with the other covariates or with the "
+                    f'terms that trend="{self.trend}" adds: leave it out'
+                )
+
+    def _tested(self, batch: Batch) -> Batch:
+        """The series themselves, or their residuals on the covariates."""
+        if (x := batch.x) is None:
+            return batch
+        return batch.once(
+            ("zma residuals", self.trend),
+            lambda: Batch(kernels.regression_residuals(batch.y, x, TERMS[self.trend])),
+        )
+
+    def statistics(self, batch: Batch) -> Floats:
+        return super().statistics(self._tested(batch))
+
+    def statistics_at(self, batch: Batch, lags: Lags) -> Floats:
+        data, fits = self.differences(batch), self.fits(batch, "arima", lags)
+        shocks = innovations(data.x, fits.model, fits.points).standardized
+        return kernels.z_statistics(shocks, fits.theta, self.m, len(lags) + 1 + data.drift)
+
+    def estimate(self, sample: Sample) -> Estimate:
+        batch = self._tested(sample.as_batch())
+        lags = self.chosen_lags(batch)
+        fits = self.fits(batch, "arima", lags)
+        phi, theta = fits.ar[0], float(fits.theta[0])
+        details = {
+            "phi": phi.tolist(),
+            "theta": theta,
+            "sd": float(fits.innovation_variance[0]) ** 0.5,
+            "drift": float(fits.drift[0]),
+            "loglikelihood": float(fits.loglikelihood[0]),
+        }
+        return Estimate(sample.nobs - 1, len(phi), details, _cancellation(phi, theta))
+
+    def tabled(self, statistic: float, estimate: Estimate, sample: Sample) -> Tabled:
+        critical = {name: float(ndtri(level)) for name, level in LEVELS.items()}
+        pvalue = float(ndtr(statistic))
+        if pvalue < _SMALLEST_PVALUE:
+            return Tabled(_SMALLEST_PVALUE, critical, "<")
+        return Tabled(pvalue, critical)
+
+    def null_model(self, sample: Sample, bootstrap: Bootstrap, estimate: Estimate) -> NullModel:
+        errors = sample
+        if sample.x is not None:
+            errors = replace(sample, y=self._tested(sample.as_batch()).y[0], x=None)
+        null = stationary_null(errors, self.trend, estimate.lags or 0, bootstrap)
+        if isinstance(self.lags, tuple) and len(self.lags) < (estimate.lags or 0):
+            null = _restricted(null, errors.y, self.lags)
+        return null if sample.x is None else _FixedCovariates(null, sample.x)
+
+
+def _restricted(null: Autoregression, y: Floats, lags: Lags) -> Autoregression:
+    """The same null with only these lags, since every draw is fitted with only these."""
+    cycle = y - y[0] - null.shift
+    phi = fit_stationary(growth(cycle[None], drift=False), lags).ar[0]
+    predictors = autoregression.predictors(partial_autocorrelations(phi, MAX_PARTIAL))
+    residuals = np.empty(cycle.size)
+    autoregression.whiten(cycle, predictors, residuals)
+    if null.shock_scale is not None:
+        residuals /= null.shock_scale
+    return replace(null, predictors=predictors, residuals=residuals)
+
+
+def _cancellation(phi: Floats, theta: float) -> tuple[str, ...]:
+    roots = np.roots([1, *-phi])
+    if not roots.size or np.abs(roots - theta).min() >= _CANCELLING:
+        return ()
+    nearest = roots[np.abs(roots - theta).argmin()].real
+    return (
+        f"An AR root ({nearest:.2f}) and the MA root ({theta:.2f}) nearly cancel, so theta is "
+        "poorly determined: the tabled p-value is unreliable and the test has little power.",
+    )
+
+
+METHOD = Zma
+
+
+def zma(
+    y: Data,
+    x: Data | None = None,
+    *,
+    trend: Literal["c", "ct"] = "c",
+    lags: int | Literal["bic"] | Sequence[int] = 2,
+    max_lags: int | None = None,
+    m: int = 4,
+    **common: Unpack[Common],
+) -> Result:
+    """z(MA) test. Null: y, or its residuals on the covariates x, is stationary.
+
+    `lags` is the AR order, a subset of lags such as [1, 4], or "bic". The statistic compares
+    shocks `m` periods apart.
+    """
+    return run_test(Zma, y, x, common, trend=trend, lags=lags, max_lags=max_lags, m=m)
