@@ -4,6 +4,7 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from rootwatch.periods import label, parse_period
 from rootwatch.series import Days, Frequency
@@ -23,7 +24,7 @@ def first_days(days: Days, frequency: Frequency) -> Days:
         return days.astype("datetime64[D]")
     months = days.astype("datetime64[M]").astype(np.int64)
     firsts: Days = (months - months % MONTHS[frequency]).astype("datetime64[M]")
-    return firsts.astype("datetime64[D]")
+    return np.asarray(firsts, "datetime64[D]")
 
 
 def following(days: Days, frequency: Frequency) -> Days:
@@ -58,12 +59,19 @@ def has_weekends(periods: Days) -> bool:
     return bool(weekdays.min() > weekdays.max() / 2)
 
 
+def gaps(periods: Days, frequency: Frequency) -> NDArray[np.intp]:
+    """Positions of the periods that a gap follows."""
+    slack = 3 if frequency == "W" else 0
+    if frequency == "D" and periods.size and not has_weekends(periods):
+        slack = _LONGEST_CLOSURE_DAYS
+    latest = following(periods[:-1], frequency) + np.timedelta64(slack, "D")
+    return np.flatnonzero(periods[1:] > latest)
+
+
 def first_gap(periods: Days, frequency: Frequency) -> str | None:
     """The first period missing between the ends, if any."""
-    expected = following(periods[:-1], frequency)
-    slack = {"W": 3, "D": 0 if has_weekends(periods) else _LONGEST_CLOSURE_DAYS}.get(frequency, 0)
-    late = np.flatnonzero(periods[1:] > expected + np.timedelta64(slack, "D"))
-    return label(expected[late[0]], frequency) if late.size else None
+    missing = following(periods[gaps(periods, frequency)], frequency)
+    return label(missing[0], frequency) if missing.size else None
 
 
 def infer_frequency(days: Days) -> Frequency | None:

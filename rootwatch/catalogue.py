@@ -18,6 +18,10 @@ NAMES = (
     "qll", "bai_perron", "engle_granger", "johansen",
 )  # fmt: skip
 
+DEFAULT_BATTERY = ("adf", "dfgls", "kpss", "lmc", "uc_lr")
+PREFERRED_FOR_VERDICTS = ("uc_lr", "dfgls")
+FOR_DIFFERENCES = ("adf", {"lags": "bic"})  # tells order of integration 2 from 1
+
 
 def find(name: str) -> type["Method"]:
     if name not in NAMES:

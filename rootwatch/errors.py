@@ -4,6 +4,8 @@
 class RootwatchError(Exception):
     """An expected failure: the command line prints its message and no traceback."""
 
+    exit_code = 1
+
 
 class UntestableError(RootwatchError, ValueError):
     """The series cannot be tested as asked."""
@@ -12,6 +14,10 @@ class UntestableError(RootwatchError, ValueError):
 class SourceError(RootwatchError, ValueError):
     """A file or a remote source cannot be read."""
 
+    exit_code = 2
+
 
 class ConfigError(RootwatchError, ValueError):
     """An option or a configuration file is wrong."""
+
+    exit_code = 2

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from kernels.jit import Floats
+from rootwatch.formats import format_pvalue, plain
 from rootwatch.method import Bound, Null
 from rootwatch.options import Bootstrap
 
@@ -18,33 +19,6 @@ NULL_WORDS: dict[str, str] = {
     "stable": "stability",
     "no_cointegration": "no cointegration",
 }
-
-
-def format_pvalue(pvalue: float | None, bound: str | None = None) -> str:
-    """A p-value with its bound, if it is one, and never rounded to 0."""
-    if pvalue is None:
-        return "-"
-    return (bound or "") + (
-        f"{pvalue:.3f}"
-        if 0.001 <= pvalue <= 0.999
-        else f"{pvalue:.4g}"
-        if pvalue > 0.5
-        else f"{pvalue:.2g}"
-    )
-
-
-def plain(value: Any) -> Any:
-    """The value in JSON's types. JSON has no infinity or NaN: they become "inf" and null."""
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, np.ndarray | np.generic):
-        exact = value.dtype.kind == "f" and np.isfinite(value).all()
-        return value.tolist() if exact else plain(value.tolist())
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if isinstance(value, float) and not np.isfinite(value):
-        return None if np.isnan(value) else str(value)
-    return value if isinstance(value, str | int | float | None) else str(value)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,0 +1,37 @@
+"""Values as text, as JSON and as spreadsheet cells."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+
+def format_pvalue(pvalue: float | None, bound: str | None = None) -> str:
+    """A p-value with its bound, if it is one, and never rounded to 0."""
+    if pvalue is None:
+        return "-"
+    digits = ".2g" if pvalue < 0.001 else ".4f" if 0.999 < pvalue < 1 else ".3f"
+    return f"{bound or ''}{pvalue:{digits}}"
+
+
+def as_spreadsheet_text(value: Any) -> Any:
+    """A CSV cell that a spreadsheet would run as a formula gets a leading apostrophe."""
+    risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if risky else value
+
+
+def plain(value: Any) -> Any:
+    """The value in JSON's types. JSON has no infinity or NaN: they become "inf" and null."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        exact = value.dtype.kind == "f" and np.isfinite(value).all()
+        return value.tolist() if exact else plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, Decimal):
+        return float(value)
+    if isinstance(value, float) and not np.isfinite(value):
+        return None if np.isnan(value) else str(value)
+    return value if isinstance(value, str | int | float | None) else str(value)

@@ -1,0 +1,74 @@
+"""What deserves an alert, and its wording. An alert's id comes from what it is about."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from rootwatch.series import Frequency
+from rootwatch.study.agenda import Agenda
+from rootwatch.study.causes import CAUSE_WORDS
+from rootwatch.study.config import Entry
+from rootwatch.study.jobs import key_of
+from rootwatch.study.review import Change, Review
+from rootwatch.study.verdicts import SENTENCES, firm_changes
+
+# Days without a release: a period, and room for a late one.
+_OVERDUE_DAYS: dict[Frequency, int] = {"A": 550, "Q": 140, "M": 65, "W": 21, "D": 14}
+
+
+@dataclass(frozen=True)
+class Alert:
+    alert_id: str
+    kind: str
+    series_id: str
+    vintage: date | None
+    message: str
+
+
+def _alert(kind: str, series_id: str, vintage: date | None, message: str, about: str = "") -> Alert:
+    return Alert(key_of(kind, series_id, vintage, about), kind, series_id, vintage, message)
+
+
+def for_review(
+    review: Review, changes: list[Change], agenda: Agenda, after: date
+) -> Iterator[Alert]:
+    """Alerts about vintages later than `after`."""
+    name = review.series_id
+    for vintage, previous in firm_changes(review.verdicts):
+        if vintage > after:
+            change = next(change for change in reversed(changes) if change.vintage <= vintage)
+            since = "" if change.vintage == vintage else f" in the vintage of {change.vintage}"
+            cause = CAUSE_WORDS[change.cause] + since
+            yield _alert(
+                "verdict_change",
+                name,
+                vintage,
+                f"{name}: with the vintage of {vintage} the verdict is {change.verdict}, no longer "
+                f"{previous}. {SENTENCES[change.verdict]} Cause: {cause}.",
+                about=change.verdict,
+            )
+    testable = False
+    for vintage, keys in review.levels.items():
+        outcomes = [agenda.outcomes[key] for key in keys.values()]
+        was, testable = testable, any(outcome.status != "untestable" for outcome in outcomes)
+        if was and not testable and vintage > after:
+            message = f"{name}: the vintage of {vintage} cannot be tested: {outcomes[0].reason}."
+            yield _alert("untestable", name, vintage, message)
+
+
+def for_failures(entry: Entry, failures: int, first_run: str, error: str) -> Alert:
+    message = f"{entry.id}: the source has failed {failures} runs in a row: {error}"
+    return _alert("source_failing", entry.id, None, message, about=first_run + entry.key)
+
+
+def for_silence(
+    name: str, entry: Entry, frequency: Frequency, last: date, today: date
+) -> Alert | None:
+    """`last` is the date of the last vintage that brought anything."""
+    allowed = entry.overdue_days
+    if allowed is None:  # a study of a closed sample waits for nothing
+        allowed = 0 if entry.end or entry.derive else _OVERDUE_DAYS[frequency]
+    if not allowed or (today - last).days <= allowed:
+        return None
+    message = f"{name}: overdue, with no new data since {last} (more than {allowed} days)."
+    return _alert("overdue", name, last, message)

@@ -1,0 +1,87 @@
+"""What a source delivered, and which of it is news."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from functools import partial
+
+from rootwatch import limits
+from rootwatch.errors import SourceError
+from rootwatch.series import History, Snapshot
+from rootwatch.spans import digest
+from rootwatch.study.holdings import Holding
+
+_ORIGINS = {
+    "file_time": "when the file was saved",
+    "fetch": "when it was fetched",
+    "next_free_day": "the first day after the stored ones",
+}
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """A history from one file or one fetch. `day` dates a snapshot that has no vintage."""
+
+    series_id: str
+    history: History
+    day: date
+    dated_by: str  # where `day` came from: "file_name", "file_time" or "fetch"
+
+
+@dataclass
+class Shipment:
+    """All that one entry of the configuration delivered."""
+
+    deliveries: list[Delivery] = field(default_factory=list)
+    files: dict[str, str] = field(default_factory=dict)  # the digest of each file read
+    errors: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """A vintage that is new, or that differs from the stored one of its date."""
+
+    snapshot: Callable[[], Snapshot]
+    digest: str
+    dated_by: str
+
+
+def news(held: Holding, deliveries: Iterable[Delivery]) -> dict[date, Arrival]:
+    """Where deliveries disagree about a vintage, the last one counts."""
+    found: dict[date, Arrival] = {}
+    digests = dict(held.digests)
+    for delivery in deliveries:
+        history = delivery.history
+        if history.frequency != held.frequency:
+            raise SourceError(
+                f"{held.series_id} has frequency {held.frequency}, but its source now gives "
+                f"{history.frequency}: give the new series another id"
+            )
+        for index, snapshot in enumerate(history.snapshots):
+            content = digest(snapshot)
+            day, dated_by = snapshot.vintage or delivery.day, "source"
+            if snapshot.vintage is None:
+                dated_by = delivery.dated_by
+            if dated_by in ("file_time", "fetch") and digests:
+                newest = max(digests)
+                if content == digests[newest]:
+                    continue
+                if day <= newest:  # a day holds one vintage, and the stored one is not to be lost
+                    day, dated_by = newest + timedelta(days=1), "next_free_day"
+            digests[day] = content
+            found[day] = Arrival(partial(history.snapshots.__getitem__, index), content, dated_by)
+    if len(digests) > limits.VINTAGES:
+        raise SourceError(f"{held.series_id} would pass the limit of {limits.VINTAGES:,} vintages")
+    return {day: new for day, new in found.items() if new.digest != held.digests.get(day)}
+
+
+def notices(held: Holding, arrivals: Mapping[date, Arrival], source: str) -> Iterator[str]:
+    """What must not happen in silence."""
+    if corrected := sorted(arrivals.keys() & held.digests.keys()):
+        yield (
+            f"{held.series_id}: the source has changed {len(corrected)} stored vintage(s), from "
+            f"{corrected[0]}. The old values are kept in the view `superseded`."
+        )
+    for day, arrival in arrivals.items():
+        if origin := _ORIGINS.get(arrival.dated_by):
+            yield f"{source}: it states no release date, so its vintage is {day}, {origin}."
