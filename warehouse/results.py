@@ -1,0 +1,104 @@
+"""Storing computations, and the results, verdicts and changes that rest on them."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
+from datetime import date
+
+from rootwatch.formats import plain
+from rootwatch.sample import Sample
+from rootwatch.study.agenda import Outcome
+from rootwatch.study.jobs import Job, Row
+from rootwatch.study.review import Change, Review
+from warehouse.writer import Writer
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where the last run left a series."""
+
+    specification_key: str | None = None
+    fingerprint: str | None = None
+    seen_through: date | None = None
+
+
+def standings(writer: Writer) -> defaultdict[str, Standing]:
+    query = "SELECT series_id, specification_key, fingerprint, seen_through FROM _rootwatch.reviews"
+    return defaultdict(Standing, {name: Standing(*rest) for name, *rest in writer.rows(query)})
+
+
+def tested_vintages(writer: Writer) -> defaultdict[tuple[str, str], list[date]]:
+    """By series and specification."""
+    query = """SELECT series_id, specification_key, list(DISTINCT vintage)
+        FROM _rootwatch.results GROUP BY ALL"""
+    return defaultdict(list, {(name, key): days for name, key, days in writer.rows(query)})
+
+
+def outcomes(writer: Writer) -> dict[str, Outcome]:
+    """Errors are left out, so that they are tried again."""
+    query = """SELECT computation_key, status, reason, pvalue, pvalue_se
+        FROM _rootwatch.computations WHERE status <> 'error'"""
+    return {key: Outcome(*rest) for key, *rest in writer.rows(query)}
+
+
+def store_computations(writer: Writer, jobs: Sequence[Job], rows: list[Row], run_id: str) -> None:
+    samples = [_sample_row(job.key, job.sample) for job in jobs if isinstance(job.sample, Sample)]
+    with writer.transaction():
+        writer.upsert("samples", ("sample_key",), samples)
+        writer.upsert("computations", ("computation_key",), [r | {"run_id": run_id} for r in rows])
+
+
+def _sample_row(key: str, sample: Sample) -> Row:
+    assert sample.periods is not None
+    return {
+        "sample_key": key,
+        "frequency": sample.frequency,
+        "periods": sample.periods.tolist(),
+        "y": sample.y.tolist(),
+        "x": None if sample.x is None else sample.x.tolist(),
+        "mean_breaks": list(sample.regimes.mean),
+        "variance_breaks": list(sample.regimes.variance),
+        "seasons": sample.seasons,
+    }
+
+
+def retire_others(writer: Writer, tested: Sequence[str]) -> None:
+    """Series that the configuration no longer tests keep their rows, but leave `results`."""
+    query = """UPDATE _rootwatch.reviews SET specification_key = NULL, fingerprint = NULL
+        WHERE series_id NOT IN (SELECT unnest(?::VARCHAR[]))"""
+    writer.rows(query, list(tested))
+
+
+def settle(writer: Writer, finished: Sequence[tuple[Review, list[Change], Standing]]) -> None:
+    """Replace what each review's series has under its specification. Call it in a transaction."""
+    tables: dict[str, list[Row]] = defaultdict(list)
+    owners, specifications = [], {}
+    for review, changes, standing in finished:
+        owner = {"series_id": review.series_id, "specification_key": review.key}
+        owners.append(owner)
+        specifications[review.key] = json.dumps(plain(review.specification), ensure_ascii=False)
+        tables["reviews"].append(owner | asdict(standing))
+        tables["results"] += [owner | row for row in _result_rows(review)]
+        tables["changes"] += [owner | asdict(change) for change in changes]
+        tables["verdicts"] += [
+            owner | {"vintage": vintage, "verdict": verdict.name, "borderline": verdict.borderline}
+            for vintage, verdict in review.verdicts.items()
+        ]
+    for table in ("results", "verdicts", "changes"):
+        writer.delete(table, owners)
+        writer.insert(table, tables[table])
+    writer.upsert("reviews", ("series_id",), tables["reviews"])
+    rows = [{"specification_key": k, "specification": text} for k, text in specifications.items()]
+    writer.upsert("specifications", ("specification_key",), rows)
+
+
+def _result_rows(review: Review) -> Iterator[Row]:
+    deciding = set(review.deciders.values())
+    for vintage, keys in review.levels.items():
+        roles = [(key, False, test in deciding) for test, key in keys.items()]
+        if vintage in review.differences:
+            roles.append((review.differences[vintage], True, False))
+        for key, differenced, decides in roles:
+            role = {"differenced": differenced, "deciding": decides}
+            yield {"vintage": vintage, "computation_key": key, **role}

@@ -1,0 +1,34 @@
+"""The ledger of runs."""
+
+from dataclasses import dataclass, field
+
+from rootwatch import __version__
+from warehouse.writer import Writer, now
+
+
+@dataclass
+class Summary:
+    """What a run did."""
+
+    run_id: str
+    n_vintages: int = 0
+    n_computed: int = 0
+    failures: list[str] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+
+def begin(writer: Writer, run_id: str, flow: str, configuration: str) -> None:
+    row = {"run_id": run_id, "flow": flow, "configuration": configuration, "version": __version__}
+    with writer.transaction():
+        # We hold the lock, so any run still marked as running was killed.
+        writer.rows("UPDATE _rootwatch.runs SET status = 'interrupted' WHERE status = 'running'")
+        writer.upsert("runs", ("run_id",), [row | {"started_at": now(), "status": "running"}])
+
+
+def finish(writer: Writer, summary: Summary, status: str) -> None:
+    query = """UPDATE _rootwatch.runs
+        SET finished_at = ?, status = ?, n_vintages = ?, n_computed = ?, failures = ?
+        WHERE run_id = ?"""
+    counts = summary.n_vintages, summary.n_computed
+    with writer.transaction():
+        writer.rows(query, now(), status, *counts, summary.failures, summary.run_id)

@@ -1,0 +1,39 @@
+--: One row for each run.
+CREATE OR REPLACE VIEW runs AS SELECT
+    run_id, --: The run; also its Prefect flow run's id
+    started_at, --: Start, in UTC
+    finished_at, --: End, in UTC
+    status, --: ok, partial (some series or delivery failed), failed or interrupted
+    configuration, --: The configuration, without secrets
+    version, --: Version of rootwatch
+    flow, --: The flow that was run
+    n_vintages, --: Vintages stored
+    n_computed, --: Tests computed
+    failures --: What went wrong
+FROM _rootwatch.runs;
+
+--: One row for each entry of the configuration: the health of its source.
+CREATE OR REPLACE VIEW sources AS SELECT
+    series_id, --: The entry's id
+    source, --: File, FRED id or formula
+    checked_at, --: Last attempt, in UTC
+    failures, --: Failed attempts in a row; 0 if the last one worked
+    error --: Why the last attempt failed
+FROM _rootwatch.sources;
+
+--: One row for each alert.
+CREATE OR REPLACE VIEW alerts AS SELECT
+    a.alert_id, --: Stable id, also sent with the alert
+    a.kind, --: verdict_change, untestable, source_failing or overdue
+    a.series_id, --: The series
+    a.vintage, --: The release that it is about
+    a.message, --: The text
+    a.raised_at, --: When, in UTC
+    d.delivered_at, --: When it had reached every channel, in UTC; null until then
+    d.error --: Why a delivery failed
+FROM _rootwatch.alerts a
+LEFT JOIN (
+    SELECT alert_id, string_agg(channel || ': ' || error, '; ') AS error,
+        CASE WHEN count(delivered_at) = count(*) THEN max(delivered_at) END AS delivered_at
+    FROM _rootwatch.deliveries GROUP BY alert_id
+) d ON d.alert_id = a.alert_id;
