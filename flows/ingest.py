@@ -1,0 +1,148 @@
+"""The ingest flow: sources to stored vintages."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+from prefect import flow
+from prefect.utilities.annotations import quote
+
+from flows import progress
+from flows.session import Session, open_session
+from rootwatch.errors import RootwatchError, SourceError
+from rootwatch.periods import label
+from rootwatch.spans import Archive, digest
+from rootwatch.study import alerts, arrivals
+from rootwatch.study.arrivals import Arrival, Delivery, Shipment
+from rootwatch.study.config import Entry
+from rootwatch.study.derived import Derivation
+from rootwatch.study.holdings import Holding
+from tasks.fetch import fetch_fred, read_files
+from tasks.notify import senders
+from tasks.pool import pack
+from warehouse import alerts as outbox
+from warehouse import sources, vintages
+from warehouse.runs import Summary
+
+_MOST_TASKS = 20
+
+
+@flow(name="rootwatch-ingest", persist_result=False)
+def ingest(config: str | Path = "rootwatch.toml") -> Summary:
+    """Store the vintages that the configuration's sources have and its warehouse lacks."""
+    with open_session(config) as session:
+        entries = session.config.series
+        sourced = [entry for entry in entries if not entry.derive]
+        with progress.bar(f"Reading {len(sourced)} source(s)", len(sourced)) as advance:
+            for shipments in _collect(session, sourced):
+                _store(session, shipments)
+                advance(len(shipments))
+        for entry in session.config.derived_in_order():
+            _derive(session, entry)
+        with session.writer.transaction():
+            sources.keep_only(session.writer, entries)
+    return session.summary
+
+
+def _collect(session: Session, entries: list[Entry]) -> Iterator[list[tuple[Entry, Shipment]]]:
+    """One task after another: readers hold the interpreter, and FRED's limit is for the process."""
+    by_source: dict[str, list[Entry]] = defaultdict(list)
+    for entry in entries:
+        by_source[entry.source].append(entry)
+    groups = list(by_source.values())
+    seen, newest = sources.files_read(session.writer), vintages.newest_archived(session.writer)
+    for bundle in pack(groups, lambda _: 1.0, max(4, len(groups) / _MOST_TASKS)):
+        if files := [entry for group in bundle for entry in group if entry.file]:
+            shipments = read_files(quote(files), session.locate(""), quote(seen))  # type: ignore[call-overload]
+            yield list(zip(files, shipments, strict=True))
+        if remote := [entry for group in bundle for entry in group if entry.fred]:
+            shipments = fetch_fred(quote(remote), quote(newest), session.config.fred.key_block)  # type: ignore[call-overload]
+            yield list(zip(remote, shipments, strict=True))
+
+
+def _store(session: Session, shipments: list[tuple[Entry, Shipment]]) -> None:
+    writer, intake = session.writer, vintages.Intake(session.summary.run_id)
+    held = vintages.holdings(writer)
+    claims = session.config.entries_by_series(vintages.owners(writer))
+    fresh: list[tuple[Holding, dict[date, Arrival], Entry]] = []
+    for entry, shipment in shipments:
+        by_series: dict[str, list[Delivery]] = defaultdict(list)
+        for delivery in shipment.deliveries:
+            by_series[delivery.series_id].append(delivery)
+        for name, deliveries in by_series.items():
+            last = deliveries[-1].history
+            holding = held.get(name) or Holding(name, last.frequency)
+            try:
+                if claims.setdefault(name, entry) is not entry:
+                    raise SourceError(f"the id {name!r} is taken by another entry")
+                news = arrivals.news(holding, deliveries)
+            except SourceError as error:
+                shipment.errors.append(str(error))
+                shipment.files.clear()  # so that the next run meets the error again
+                continue
+            if news or holding.digests:
+                holding = replace(holding, transform_code=last.transform_code)
+                intake.describe(holding, entry, entry.title or last.title)
+            if news:
+                fresh.append((holding, news, entry))
+    stored = vintages.archives(writer, (holding for holding, _, _ in fresh))
+    for holding, news, entry in fresh:
+        intake.add(holding.series_id, stored[holding.series_id], news)
+        session.summary.n_vintages += len(news)
+        for notice in arrivals.notices(holding, news, entry.source):
+            session.notice(notice)
+    with writer.transaction():
+        intake.write(writer)
+        sources.record_files(writer, {entry.key: shipment.files for entry, shipment in shipments})
+        _record_health(session, [(entry, shipment.errors) for entry, shipment in shipments])
+
+
+def _derive(session: Session, entry: Entry) -> None:
+    writer, intake = session.writer, vintages.Intake(session.summary.run_id)
+    held, errors = vintages.holdings(writer), []
+    entries = session.config.entries_by_series(vintages.owners(writer))
+    try:
+        for name in entry.inputs():
+            if name not in held or name not in entries:
+                raise SourceError(f"its input {name!r} has no data")
+        stored = vintages.archives(writer, (held[name] for name in entry.inputs()))
+        derivation = Derivation(entry, {n: (held[n], stored[n], entries[n]) for n in stored})
+        made = {
+            day: Arrival(
+                partial(derivation.snapshot, day), digest(derivation.snapshot(day)), "inputs"
+            )
+            for day in derivation.vintages()
+        }
+    except RootwatchError as error:
+        errors.append(str(error))
+    else:
+        holding = Holding(entry.id, derivation.frequency)
+        intake.describe(holding, entry, entry.title)
+        before = held.get(entry.id, holding).digests
+        if before != {day: arrival.digest for day, arrival in made.items()}:
+            intake.forget(entry.id)
+            intake.add(entry.id, Archive(), made)
+            session.summary.n_vintages += sum(a.digest != before.get(d) for d, a in made.items())
+            for day, period in sorted(derivation.undefined.items())[-1:]:
+                when = label(period, derivation.frequency)
+                session.notice(f"{entry.id}: the formula has no value at {when} (vintage {day}).")
+    with writer.transaction():
+        intake.write(writer)
+        _record_health(session, [(entry, errors)])
+
+
+def _record_health(session: Session, attempts: list[tuple[Entry, list[str]]]) -> None:
+    writer, run_id, settings = session.writer, session.summary.run_id, session.config.alerts
+    before = sources.health(writer)
+    checked = [(entry, before[entry.key].after(errors, run_id)) for entry, errors in attempts]
+    sources.record_health(writer, checked)
+    session.summary.failures += [f"{e.id}: {health.error}" for e, health in checked if health.error]
+    raised = [
+        alerts.for_failures(entry, health.failures, str(health.first_failed_run), str(health.error))
+        for entry, health in checked
+        if health.failures >= settings.after_failures
+    ]
+    outbox.enqueue(writer, raised, list(senders(settings)), run_id)

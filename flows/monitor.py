@@ -1,0 +1,67 @@
+"""The monitor flow: ingest, test, publish, alert. `rootwatch run` is one run of it."""
+
+from datetime import date
+from pathlib import Path
+
+from prefect import flow
+
+from flows.battery import battery
+from flows.ingest import ingest
+from flows.session import Session, open_session
+from rootwatch.study import alerts
+from tasks.notify import senders
+from warehouse import alerts as outbox
+from warehouse import results, vintages
+from warehouse.runs import Summary
+
+_FAILURES_OF_A_DEAD_CHANNEL = 3
+
+
+@flow(name="rootwatch-monitor", persist_result=False)
+def monitor(config: str | Path = "rootwatch.toml") -> Summary:
+    """Bring the configuration's warehouse up to date, and say what changed."""
+    with open_session(config) as session:
+        standings = results.standings(session.writer)
+        watched = {name for name, standing in standings.items() if standing.seen_through}
+        ingest(config)
+        battery(config)
+        _flag_silent_sources(session, watched)
+        _deliver(session)
+    return session.summary
+
+
+def _flag_silent_sources(session: Session, watched: set[str]) -> None:
+    """Only series that an earlier run has tested: a first backfill raises nothing."""
+    writer = session.writer
+    held, last = vintages.holdings(writer), vintages.last_news(writer)
+    entries = session.config.entries_by_series(vintages.owners(writer))
+    found = (
+        alerts.for_silence(name, entry, held[name].frequency, last[name], date.today())
+        for name, entry in entries.items()
+        if name in watched and name in last
+    )
+    channels = list(senders(session.config.alerts))
+    with writer.transaction():
+        outbox.enqueue(writer, filter(None, found), channels, session.summary.run_id)
+
+
+def _deliver(session: Session) -> None:
+    channels = senders(session.config.alerts)
+    waiting = {channel: outbox.undelivered(session.writer, channel) for channel in channels}
+    if any(waiting.values()):
+        session.publish()  # whoever is alerted must find the news in the warehouse
+    for alert in waiting["prefect"]:
+        session.notice(f"Alert: {alert.message}")
+    for channel, send in channels.items():
+        failed_in_a_row = 0
+        for alert in waiting[channel]:
+            error = send(alert)
+            outbox.record_delivery(session.writer, alert, channel, error)
+            failed_in_a_row = failed_in_a_row + 1 if error else 0
+            if error:
+                session.summary.failures.append(
+                    f"alert {alert.alert_id} did not reach the {channel} channel ({error}); "
+                    "the next run tries again"
+                )
+            if failed_in_a_row == _FAILURES_OF_A_DEAD_CHANNEL:
+                break

@@ -1,0 +1,84 @@
+"""A run: the warehouse held, the run recorded, and the result published at the end."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass
+from pathlib import Path
+
+from prefect.runtime import flow_run
+
+from flows.progress import say
+from rootwatch.errors import RootwatchError
+from rootwatch.study.config import Config, load
+from rootwatch.study.config_file import locate
+from warehouse import runs
+from warehouse.errors import StorageError
+from warehouse.runs import Summary
+from warehouse.writer import Writer, writing
+
+
+class PartialRunError(RootwatchError):
+    """The run finished and was published, but some of its work failed."""
+
+    def __init__(self, summary: Summary) -> None:
+        super().__init__(summary)
+        self.summary = summary
+
+    def __str__(self) -> str:
+        return "; ".join(self.summary.failures)
+
+
+@dataclass(frozen=True)
+class Session:
+    config: Config
+    config_file: Path
+    writer: Writer
+    summary: Summary
+
+    def locate(self, name: str) -> Path:
+        return locate(self.config_file, name)
+
+    def notice(self, message: str) -> None:
+        if message not in self.summary.notices:
+            self.summary.notices.append(message)
+            say(message)
+
+    def publish(self) -> None:
+        """Record the run as it stands, and show it to analysts."""
+        runs.finish(self.writer, self.summary, "partial" if self.summary.failures else "ok")
+        self.writer.publish()
+
+
+_current: ContextVar[Session | None] = ContextVar("session", default=None)
+
+
+@contextmanager
+def open_session(config_file: str | Path, config: Config | None = None) -> Iterator[Session]:
+    """A subflow joins its parent's session. `config` stands in for the file's own."""
+    if joined := _current.get():
+        yield joined
+        return
+    path = Path(config_file)
+    config = config or load(path)
+    with writing(locate(path, config.warehouse), say) as writer:
+        session = Session(config, path, writer, Summary(str(flow_run.id)))
+        runs.begin(
+            writer, session.summary.run_id, str(flow_run.flow_name), config.model_dump_json()
+        )
+        token = _current.set(session)
+        try:
+            yield session
+        except StorageError:
+            raise
+        except Exception as error:
+            session.summary.failures.append(f"{type(error).__name__}: {error}")
+            with suppress(StorageError):
+                runs.finish(writer, session.summary, "failed")
+                writer.publish()
+            raise
+        finally:
+            _current.reset(token)
+        session.publish()
+    if session.summary.failures:
+        raise PartialRunError(session.summary)

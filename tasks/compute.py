@@ -1,0 +1,20 @@
+"""Tasks that only compute, so that they can run on any worker and run twice without harm."""
+
+from collections.abc import Sequence
+
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+
+from kernels.jit import Floats
+from rootwatch import trial
+from rootwatch.study.jobs import Job, Row
+
+
+@task(cache_policy=NO_CACHE, persist_result=False)
+def run_jobs(jobs: Sequence[Job]) -> list[Row]:
+    return [row for job in jobs for row in job.run()]
+
+
+@task(cache_policy=NO_CACHE, persist_result=False)
+def draw_span(trials: Sequence[trial.Trial], start: int, stop: int) -> list[Floats]:
+    return trial.draw(trials, start, stop)

@@ -1,0 +1,59 @@
+"""Tasks that read sources. A source that fails returns its error, so that the others go on."""
+
+from collections.abc import Callable, Mapping, Sequence
+from datetime import date, timedelta
+from functools import cache
+from pathlib import Path
+
+from prefect import task
+from prefect.blocks.system import Secret
+from prefect.cache_policies import NO_CACHE
+
+from rootwatch.errors import RootwatchError, SourceError
+from rootwatch.sources.fred import Fred
+from rootwatch.study.arrivals import Delivery, Shipment
+from rootwatch.study.config import Entry
+from rootwatch.study.file_feed import FileFeed
+
+
+@task(cache_policy=NO_CACHE, persist_result=False)
+def read_files(
+    entries: Sequence[Entry], folder: Path, seen: Mapping[str, Mapping[str, str]]
+) -> list[Shipment]:
+    feed = FileFeed(folder)
+    return [_attempt(lambda e: feed.collect(e, seen.get(e.key, {})), entry) for entry in entries]
+
+
+@task(cache_policy=NO_CACHE, persist_result=False)
+def fetch_fred(
+    entries: Sequence[Entry], newest: Mapping[str, date], key_block: str | None
+) -> list[Shipment]:
+    """`newest` is each series' last archived vintage. Prefect never sees the key."""
+
+    @cache
+    def client() -> Fred:
+        return Fred(_load_key(key_block) if key_block else None)
+
+    def fetch(entry: Entry) -> Shipment:
+        # From the day before, because FRED can update a series twice in a day.
+        after = newest[entry.id] - timedelta(days=1) if entry.id in newest else None
+        history = client().fetch(str(entry.fred), after).history
+        return Shipment([Delivery(entry.id, history, date.today(), "fetch")])
+
+    return [_attempt(fetch, entry) for entry in entries]
+
+
+def _load_key(name: str) -> str:
+    try:
+        return str(Secret.load(name, _sync=True).get())  # type: ignore[call-arg,union-attr]
+    except ValueError:
+        raise SourceError(f"Prefect has no Secret block named {name!r} for FRED's key") from None
+
+
+def _attempt(collect: Callable[[Entry], Shipment], entry: Entry) -> Shipment:
+    try:
+        return collect(entry)
+    except RootwatchError as error:
+        return Shipment(errors=[str(error)])
+    except Exception as error:
+        return Shipment(errors=[f"{entry.source}: unexpected {type(error).__name__}: {error}"])
