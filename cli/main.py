@@ -1,0 +1,47 @@
+"""The entry point. Commands import their libraries when called, so that --help is quick."""
+
+import os
+import sys
+from collections.abc import Callable
+
+from cyclopts import App, CycloptsError
+
+from cli.demo import demo
+from cli.init import init
+from cli.inspect import inspect
+from cli.look import test
+from cli.run import run
+from cli.sql import sql
+from cli.status import status
+from rootwatch import __version__
+from rootwatch.errors import RootwatchError
+
+app = App(
+    name="rootwatch",
+    version=__version__,
+    help="Are shocks to a macro series permanent, and does the answer survive the next release?",
+    help_format="plaintext",
+    result_action="return_value",
+)
+COMMANDS: tuple[Callable[..., int | None], ...] = (demo, init, run, test, inspect, sql, status)
+for position, command in enumerate(COMMANDS):
+    app.command(command, sort_key=position)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """0 when done, 1 when a source or a computation failed, 2 for a wrong call or file."""
+    # The kernels use their own threads; BLAS's would only spin beside them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        return app(arguments, exit_on_error=False, print_error=False) or 0
+    except CycloptsError as error:
+        print(f"rootwatch: {error}", file=sys.stderr)
+        return 2
+    except RootwatchError as error:
+        print(f"rootwatch: {error}", file=sys.stderr)
+        return error.exit_code
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # as in `rootwatch sql ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
