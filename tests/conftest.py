@@ -1,9 +1,71 @@
 import os
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+import time
 from pathlib import Path
 
+import httpx
 import pytest
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def pytest_configure(config):
+    """Before Prefect is imported: no telemetry, and none of the user's own settings or keys."""
+    for name in [name for name in os.environ if name.startswith(("PREFECT_", "FRED_"))]:
+        del os.environ[name]
+    home = tempfile.mkdtemp(prefix="rootwatch-prefect-")
+    config.add_cleanup(lambda: shutil.rmtree(home, ignore_errors=True))
+    os.environ.update(
+        PREFECT_HOME=home,
+        PREFECT_API_URL=f"http://127.0.0.1:{free_port()}/api",
+        PREFECT_SERVER_ANALYTICS_ENABLED="false",
+        DO_NOT_TRACK="1",
+        OPENBLAS_NUM_THREADS="1",
+    )
+    import tasks  # noqa: F401
+
+
+@pytest.fixture(scope="session")
+def prefect_server():
+    """A real Prefect server at PREFECT_API_URL, which this process and its children have set.
+
+    A test of the embedded server must drop that variable, and set its own PREFECT_HOME.
+    """
+    url = os.environ["PREFECT_API_URL"]
+    address = ["--host", "127.0.0.1", "--port", str(httpx.URL(url).port)]
+    log = Path(os.environ["PREFECT_HOME"], "server.log")
+    with log.open("w") as output:
+        command = [sys.executable, "-m", "prefect", "server", "start", "--no-ui", *address]
+        server = subprocess.Popen(command, stdout=output, stderr=output)
+    try:
+        deadline = time.monotonic() + 180
+        while True:
+            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
+            try:
+                httpx.get(f"{url}/health").raise_for_status()
+                break
+            except httpx.HTTPError:
+                time.sleep(0.3)
+        yield url
+        from prefect.events.worker import EventsWorker
+        from prefect.logging.handlers import APILogWorker
+
+        # Left for the interpreter's exit, these would wait for a server that has gone.
+        APILogWorker.drain_all(timeout=20)
+        EventsWorker.drain_all(timeout=20)
+    finally:
+        server.kill()
+        server.wait()
 
 
 @pytest.fixture(scope="session")
