@@ -1,0 +1,71 @@
+"""The residual-based cointegration test of Engle and Granger (1987)."""
+
+from typing import Unpack
+
+from kernels import cointegration
+from kernels.jit import Floats
+from rootwatch.engine import Common, run_test
+from rootwatch.inputs import Data
+from rootwatch.method import Estimate, NullModel, Tabled
+from rootwatch.methods import system_base
+from rootwatch.methods.lag_search import Lags, LagSearch
+from rootwatch.methods.system_base import covariates_of
+from rootwatch.options import Bootstrap, Trend
+from rootwatch.result import Result
+from rootwatch.sample import Batch, Sample
+from rootwatch.system_nulls import integrated_null
+from rootwatch.tables.mackinnon import engle_granger_tabled
+
+
+class EngleGranger(LagSearch):
+    name = "engle_granger"
+    title = "Engle-Granger test"
+    null = "no_cointegration"
+    covariates = "required"
+    bootstraps = ("wild", "sieve", "parametric")
+    draw_microseconds = 12
+
+    def check(self, sample: Sample) -> None:
+        coefficients = self.terms + len(covariates_of(sample))
+        system_base.check_enough(sample.nobs, 2 + coefficients + system_base.SPARE_ROWS)
+        super().check(sample)
+        system_base.check_random_covariates(sample)
+
+    def _fit(self, batch: Batch) -> Floats:
+        x, widest = covariates_of(batch), self.widest(batch.y.shape[1])
+        return cointegration.engle_granger(batch.y, x, self.terms, widest, self.rule)
+
+    def statistics(self, batch: Batch) -> Floats:
+        return self._fit(batch)[:, 0]
+
+    def estimate(self, sample: Sample) -> Estimate:
+        _, lags, *slopes = self._fit(sample.as_batch())[0].tolist()
+        details = {"slopes": slopes, "max_lags": self.widest(sample.nobs)}
+        return Estimate(sample.nobs - 1 - int(lags), int(lags), details)
+
+    def tabled(self, statistic: float, estimate: Estimate, sample: Sample) -> Tabled | None:
+        covariates = len(covariates_of(sample))
+        return engle_granger_tabled(statistic, self.trend, sample.nobs - 1, covariates)
+
+    def null_model(self, sample: Sample, bootstrap: Bootstrap, estimate: Estimate) -> NullModel:
+        levels = system_base.variables_of(sample)
+        return integrated_null(levels, len(levels), self.terms, estimate.lags or 0, bootstrap)
+
+
+METHOD = EngleGranger
+
+
+def engle_granger(
+    y: Data,
+    x: Data | None = None,
+    *,
+    trend: Trend = "c",
+    lags: Lags = "aic",
+    max_lags: int | None = None,
+    **common: Unpack[Common],
+) -> Result:
+    """Engle-Granger test. Null: `y` and the integrated series `x` are not cointegrated.
+
+    `trend` enters the regression of y on x, and `lags` the Dickey-Fuller test of its residuals.
+    """
+    return run_test(EngleGranger, y, x, common, trend=trend, lags=lags, max_lags=max_lags)

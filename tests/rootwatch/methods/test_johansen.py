@@ -1,0 +1,120 @@
+import numpy as np
+import pytest
+from statsmodels.tsa.coint_tables import c_sja, c_sjt
+from statsmodels.tsa.vector_ar.var_model import VAR
+from statsmodels.tsa.vector_ar.vecm import VECM
+
+import rootwatch as rw
+from rootwatch.inputs import as_sample
+from rootwatch.methods.johansen import Johansen
+from rootwatch.sample import Batch
+from rootwatch.seasons import with_seasons
+from rootwatch.tables.johansen_limit import johansen_tabled
+from tests import golden
+from tests.rootwatch.methods import systems
+
+# By statsmodels' names, in the order of Johansen's cases.
+CASES = {
+    "n": {"trend": "n"},
+    "ci": {"trend": "c"},
+    "co": {"trend": "c", "restricted": False},
+    "coli": {"trend": "ct"},
+    "colo": {"trend": "ct", "restricted": False},
+}
+
+
+def test_golden_rows(shared):
+    names = {"restricted_const": "ci", "unrestricted_const": "co", "restricted_trend": "coli"}
+    for row in golden.rows(shared, "johansen"):
+        given, number = row.options, int(row.quantity[-1])
+        options = {"lags": given["var_lags"] - 1, "reps": 0, **CASES[names[given["det"]]]}
+        options["seasonal"] = "centred_seasonals" in given
+        if row.quantity.startswith("trace"):
+            row.check(rw.johansen(row.data, rank=number, **options).statistic)
+        else:
+            row.check(rw.johansen(row.data, **options).details["eigenvalues"][number - 1])
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_statistics_are_statsmodels_likelihood_ratios(case):
+    data = 5 + systems.cointegrated(0, 3)
+    fits = [VECM(data, None, None, None, None, "none", 2, r, case, 4).fit() for r in (1, 2, 3)]
+    options = {"lags": 2, "seasonal": 4, "rank": 1, "reps": 0, **CASES[case]}
+    trace, largest = (rw.johansen(data, statistic=s, **options) for s in ("trace", "max_eig"))
+    assert trace.statistic == pytest.approx(2 * (fits[2].llf - fits[0].llf))
+    assert largest.statistic == pytest.approx(2 * (fits[1].llf - fits[0].llf))
+    assert trace.details["vectors"][0] == pytest.approx(fits[0].beta[:, 0])
+    row = trace.details["rank_table"][1]
+    assert (row["max_eig"], row["pvalue_tabled"]) == (largest.statistic, trace.pvalue)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_null_is_the_restricted_model_and_replays_the_data(case):
+    data = systems.cointegrated(1, 3)
+    method = Johansen(lags=2, rank=1, **CASES[case])
+    sample = with_seasons(as_sample(data, table=True), 4)
+    null = method.null_model(sample, "wild", method.estimate(sample))
+    theirs = VECM(data, k_ar_diff=2, coint_rank=1, deterministic=case, seasons=4).fit()
+    np.testing.assert_allclose(null.slopes, theirs.var_rep, atol=1e-7)
+
+    class SameShocks:
+        count = 1
+
+        def shocks(self, residuals, bootstrap):
+            return residuals[:, :, None].copy()
+
+    replayed = null.simulate(SameShocks())
+    levels = np.vstack([replayed.y, replayed.x[0]]).T
+    np.testing.assert_allclose(levels - levels[0], data - data[0], atol=1e-7)
+
+
+@pytest.mark.parametrize("rule", ["aic", "bic"])
+def test_lags_are_those_of_the_var_in_levels(rule):
+    for seed in range(8):
+        data = systems.walks(seed, 2, 80)
+        order = getattr(VAR(data).select_order(6, trend="c"), rule)
+        assert rw.johansen(data, lags=rule, max_lags=5, reps=0).lags == order - 1
+
+
+@pytest.mark.parametrize(("kind", "published"), [("trace", c_sjt), ("max_eig", c_sja)])
+def test_limits_against_mackinnon_haug_and_michelis(kind, published):
+    for case in (0, 2, 4):
+        for trends in range(1, 13):
+            ours = johansen_tabled(1.0, kind, case, trends).critical_values
+            assert list(ours.values()) == pytest.approx(
+                published(trends, case // 2 - 1)[::-1], rel=0.03
+            )
+
+
+@pytest.mark.parametrize(("case", "trend"), [(1, "c"), (3, "ct")])
+@pytest.mark.parametrize("kind", ["trace", "max_eig"])
+def test_simulated_null_against_the_restricted_limits(case, trend, kind):
+    data = np.random.default_rng(case).standard_normal((3000, 3, 400)).cumsum(axis=2)
+    method = Johansen(trend=trend, lags=0, statistic=kind)
+    critical = johansen_tabled(1.0, kind, case, 3).critical_values["5%"]
+    systems.assert_rate(method.statistics(Batch(data[:, 0], data[:, 1:])) > critical)
+
+
+def test_finds_one_relation_and_no_second():
+    data = systems.cointegrated(2, 3)
+    none, one = (rw.johansen(data, rank=rank, reps=199) for rank in (0, 1))
+    assert max(none.pvalue, none.pvalue_tabled) <= 0.01
+    assert min(one.pvalue, one.pvalue_tabled) > 0.05
+    assert none.details["vectors"][0] == pytest.approx([1, -2, 0], abs=0.1)
+
+
+@pytest.mark.parametrize(("rank", "system"), [(0, systems.walks), (1, systems.cointegrated)])
+def test_size(rank, system):
+    systems.assert_size(rw.johansen, lambda seed: [system(seed, 3)], rank=rank)
+
+
+@pytest.mark.parametrize("case", ["ci", "co", "coli", "colo"])
+def test_units_and_levels(case):
+    data = systems.cointegrated(3, 3)
+    y, x = data[:, 0], data[:, 1:]
+    systems.assert_free_of_units_and_levels(rw.johansen, y, x, rank=1, **CASES[case])
+
+
+def test_a_rank_that_is_too_high_is_refused():
+    with pytest.raises(rw.UntestableError, match="largest usable rank is 1"):
+        rw.johansen(systems.walks(0), rank=2)
