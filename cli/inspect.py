@@ -17,7 +17,7 @@ def inspect(file: Path, *, json: bool = False, full: bool = False, **options: st
     Parameters
     ----------
     file
-        A CSV, TSV, xlsx, xls, ods, Parquet or Stata file, or a zip that holds one.
+        A CSV, TSV, xlsx, xls, Parquet or Stata file, or a zip that holds one.
     json
         Print everything as JSON.
     full

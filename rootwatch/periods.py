@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from datetime import date
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
@@ -89,6 +89,8 @@ _SHAPES: dict[str, tuple[Form, str]] = {
     "nm": ("M", "yp"),
     "m": ("M", "p"),
     "r": ("year-n", "p"),
+    "nQ": ("Q", "p"),  # but 3M is a maturity
+    "rQ": ("Q", "p"),
     "Ynn": ("D", "ypd"),
     "YMnn": ("D", "ypd"),
     "YnMn": ("D", "ypd"),
@@ -104,7 +106,7 @@ _MARKED_FORMS: tuple[Form, ...] = ("H", "Q", "M", "W")
 _MARKED_SHAPES = {"Y*#": "yp", "Y#*": "yp", "*#Y": "py", "#*Y": "py", "*#n": "py", "n*#": "yp"}
 _SHAPES |= {
     shape.replace("*", form).replace("#", numeral): (form, order)
-    for shape, order in (_MARKED_SHAPES | {"*#": "p", "#*": "p"}).items()
+    for shape, order in (_MARKED_SHAPES | {"*#": "p"}).items()
     for form in _MARKED_FORMS
     for numeral in "nr"
 }
@@ -166,11 +168,7 @@ def _match_shape(shape: str, numbers: list[int], widths: list[int]) -> Spelling 
     if "y" in order and widths[order.index("y")] == 1:
         return None
     fields = dict(zip(order, numbers, strict=True))
-    found = Spelling(form, fields.get("y", NO_YEAR), fields.get("p", 1), fields.get("d", 1))
-    # The Bureau of Labor Statistics numbers a year's average after its months or quarters.
-    if shape in ("YMn", "YQn") and widths[1] == 2 and (form, found.part) in (("M", 13), ("Q", 5)):
-        return Spelling("A", found.year)
-    return found
+    return Spelling(form, fields.get("y", NO_YEAR), fields.get("p", 1), fields.get("d", 1))
 
 
 def first_day(form: Form, year: int, part: int, day: int = 1) -> date:
@@ -202,7 +200,7 @@ def parse_period(text: str) -> tuple[date, Frequency]:
     if ambiguous:
         raise SourceError(f"{text!r} could mean more than one period: {advice}")
     try:
-        return first_day(form, year, part, day), form
+        return first_day(form, year, part, day), cast("Frequency", form)
     except ValueError:
         raise SourceError(f"{text!r} is not in the calendar: {advice}") from None
 

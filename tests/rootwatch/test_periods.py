@@ -74,7 +74,36 @@ def test_labels_agree_with_pandas_and_read_back(day, frequency):
     assert parse_period(str(period)) == (period.start_time.date(), frequency)
 
 
-PIECES = "1947 0000 9999 12 0 1 31 99 Q M W H T I jan März - / : . ( ) [ * ² ٣ ½ İ".split()
+PIECES = [
+    "1947",
+    "0000",
+    "9999",
+    "12",
+    "0",
+    "1",
+    "31",
+    "99",
+    "Q",
+    "M",
+    "W",
+    "H",
+    "T",
+    "I",
+    "jan",
+    "März",
+    "-",
+    "/",
+    ":",
+    ".",
+    "(",
+    ")",
+    "[",
+    "*",
+    "²",
+    "٣",
+    "½",
+    "İ",
+]
 TEXTS = st.text(max_size=12) | st.lists(st.sampled_from([*PIECES, " "]), max_size=7).map("".join)
 
 

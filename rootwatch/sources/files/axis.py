@@ -10,11 +10,12 @@ from rootwatch import limits
 from rootwatch.periods import NO_YEAR, Spelling
 from rootwatch.sources.files.cells import Kind
 from rootwatch.sources.files.coded import Labels, decode
-from rootwatch.sources.files.grid import Grid, Ints, Mask, fill_forward
+from rootwatch.sources.files.grid import Codes, Grid, Ints, Mask, fill_forward
 from rootwatch.sources.files.headings import TIME_ROLES, VINTAGE_ROLES, Role, role_of
 
 _LEADING_COLUMNS = 12  # where periods written as numbers are looked for
 _MOST_CANDIDATES = 2000
+_SAMPLE = 30
 
 
 class Rank(IntEnum):
@@ -57,7 +58,8 @@ def best_axis(candidates: list[Axis]) -> Axis | None:
 def candidate_axes(grid: Grid) -> list[Axis]:
     """Every column that could hold the periods, from left to right."""
     dated = ((grid.kinds == Kind.PERIOD) | (grid.kinds == Kind.YEAR)).sum(axis=0)
-    likely = dated > (grid.kinds == Kind.NUMBER).sum(axis=0)
+    # Past the leading columns, a few dates are more likely a record of a turned long table.
+    likely = dated > np.maximum((grid.kinds == Kind.NUMBER).sum(axis=0), 3)
     filled = np.flatnonzero(grid.codes.any(axis=0))
     likely[filled[:_LEADING_COLUMNS]] = True
     numbers_in_row = grid.numeric.sum(axis=1)
@@ -83,20 +85,23 @@ def _axis_at(grid: Grid, column: int, numbers_in_row: Ints, *, leading: bool) ->
     kinds = grid.kinds[:, column]
     beside_number = numbers_in_row > grid.numeric[:, column]
     plausible = (kinds >= Kind.NUMBER) & (kinds <= Kind.PART) & beside_number
-    if not plausible.any():
-        return None
+    if 3 * plausible.sum() <= np.count_nonzero((kinds == Kind.TEXT) & beside_number):
+        return None  # MAR and AGO among country codes
     heading, role = heading_of(grid, column, plausible)
-    if role in VINTAGE_ROLES and not leading:
+    if grid.turned and role not in TIME_ROLES:  # the corner heads the names under it
+        role = Role.OTHER
+    if role in (Role.ID, Role.KEY, *VINTAGE_ROLES) and not leading:
         return None
     named = role in TIME_ROLES
     # One period over values that look like years is a heading of theirs.
     spelled_out = np.count_nonzero(kinds[plausible] >= Kind.PERIOD)
-    spelled = spelled_out > plausible.sum() / 2 or (spelled_out > 1 and leading)
+    spelled = spelled_out > plausible.sum() / 2 or (spelled_out > 1 and (leading or named))
+    sample = np.unique(grid.codes[plausible, column][:_SAMPLE])
+    if not (spelled or named or _mostly_periods(grid, sample, _labels(grid, sample, Role.OTHER))):
+        return None
     codes, inverse = np.unique(grid.codes[:, column], return_inverse=True)
-    labels = _labels(grid, codes, role if named else Role.OTHER, coded=named or leading)
-    numbers = np.flatnonzero(np.isin(grid.cells.kinds[codes], (Kind.NUMBER, Kind.YEAR)))
-    among_numbers = [label for at in numbers if (label := labels[at])]
-    if not (spelled or named or len(among_numbers) > 0.8 * len(numbers)):
+    labels = stated = _labels(grid, codes, role if named else Role.OTHER)
+    if not (spelled or _mostly_periods(grid, codes, labels)):
         return None
     columns: tuple[int, ...] = (column,)
     carried = False
@@ -106,7 +111,9 @@ def _axis_at(grid: Grid, column: int, numbers_in_row: Ints, *, leading: bool) ->
         columns, labels, inverse, carried = _join_parts(
             grid, column, labels, inverse, beside_number
         )
-    if not (spelled or named or len(columns) > 1 or carried or _follow_on(among_numbers)):
+    if not (
+        spelled or role is Role.YEAR or len(columns) > 1 or carried or _follow_on(stated, named)
+    ):
         return None
     distinct = {label: None for label in labels if label}
     position = {label: number for number, label in enumerate(distinct)}
@@ -124,14 +131,14 @@ def _axis_at(grid: Grid, column: int, numbers_in_row: Ints, *, leading: bool) ->
     return Axis(columns, list(distinct), index, live, heading, rank, carried)
 
 
-def _labels(grid: Grid, codes: Ints, role: Role, *, coded: bool) -> Labels:
+def _labels(grid: Grid, codes: Codes, role: Role) -> Labels:
     cells = grid.cells
     kinds = cells.kinds[codes]
     labels = [
         cells.spelling(code) if kind not in (Kind.EMPTY, Kind.NUMBER, Kind.TEXT) else None
         for code, kind in zip(codes.tolist(), kinds.tolist(), strict=True)
     ]
-    if coded and (kinds == Kind.NUMBER).sum() > (kinds == Kind.PERIOD).sum():
+    if (kinds == Kind.NUMBER).sum() > (kinds == Kind.PERIOD).sum():
         numeric = np.flatnonzero((kinds == Kind.NUMBER) | (kinds == Kind.YEAR))
         numbers = np.fmin(cells.point[codes[numeric]], cells.comma[codes[numeric]])
         decoded = decode(numbers, [cells.text(code) for code in codes[numeric]], role)
@@ -140,12 +147,18 @@ def _labels(grid: Grid, codes: Ints, role: Role, *, coded: bool) -> Labels:
     return labels
 
 
-def _follow_on(labels: list[Spelling]) -> bool:
+def _mostly_periods(grid: Grid, codes: Codes, labels: Labels) -> bool:
+    numbers = np.flatnonzero(np.isin(grid.cells.kinds[codes], (Kind.NUMBER, Kind.YEAR)))
+    return sum(labels[at] is not None for at in numbers) >= 0.7 * len(numbers) > 0
+
+
+def _follow_on(labels: Labels, named: bool) -> bool:
     """Values between 1200 and 2200 look like years too, but do not follow on one another."""
-    if any(label.form != "A" for label in labels):
-        return True
-    gaps = np.diff(sorted({label.year for label in labels}))
-    return len(gaps) > 0 and bool(np.mean(gaps == 1) >= 0.7)
+    found = [label for label in labels if label]
+    gaps = np.diff(sorted({label.year for label in found}))
+    if not len(gaps):
+        return named or any(label.form != "A" for label in found)
+    return bool(np.mean(gaps == (gaps.min() if named else 1)) >= (0.5 if named else 0.7))
 
 
 def _carry_years(labels: Labels, inverse: Ints) -> tuple[Labels, Ints]:
@@ -196,7 +209,7 @@ def _part_columns(
 ) -> Iterator[tuple[int, Role]]:
     if not rows.any():
         return
-    years_repeat = len(np.unique(years[rows])) <= rows.sum() / 2
+    years_repeat = len(np.unique(years[rows])) < rows.sum()
     for column in nearby:
         codes = grid.codes[rows, column]
         kinds, numbers = grid.cells.kinds[codes], grid.cells.point[codes]
@@ -211,11 +224,9 @@ def _part_columns(
             quarters = all(part and part.form == "Q" for part in parts)
             if role in TIME_ROLES or len(parts) >= 4 or quarters or names:
                 yield column, role
-        elif np.isin(numbers, range(1, 14)).sum() > 0.8 * filled:
+        elif years_repeat and np.isin(numbers, range(1, 14)).sum() > 0.8 * filled:
             cycles = set(numbers[numbers > 0].tolist()) in ({1, 2, 3, 4}, set(range(1, 13)))
-            if role in (Role.QUARTER, Role.MONTH, Role.PERIOD) or (
-                cycles and years_repeat and not heading
-            ):
+            if role in (Role.QUARTER, Role.MONTH, Role.PERIOD) or (cycles and not heading):
                 yield column, role
 
 
@@ -228,8 +239,9 @@ def _joined(
     if text.lower() in ("", "annual", "year", "m13", "q05", "a01"):
         return Spelling("A", year)
     label = grid.cells.spelling(part_code)
-    if text.isascii() and text.isdigit() and len(text) <= 2:
-        label = Spelling("year-n", NO_YEAR, int(text))
+    number = float(grid.cells.point[part_code])
+    if number.is_integer() and 0 <= number < 100:
+        label = Spelling("year-n", NO_YEAR, int(number))
     if label is None or label.year != NO_YEAR:
         return None
     if day_code is not None:

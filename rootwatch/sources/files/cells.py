@@ -3,8 +3,10 @@
 import math
 import re
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rootwatch.periods import NO_YEAR, Spelling, fold, spell
 
@@ -28,7 +30,7 @@ _MISSING = re.compile(
     r"|nat|null|none|nil|missing|void|tba|tbd|no data|not (available|applicable|published)"
     r"|unavailable|closed|(bank |public )?holiday|suppressed|confidential|non disponible|\\n"
 )
-_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 # Letters that scale a number (k, m, bn) are no flags: dropping them would change its value.
 _FLAG = (
@@ -40,7 +42,7 @@ _DRESSED = re.compile(
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)(?P<exponent>[eE][-+]?[0-9]+)?"
     rf"(?P<after>-?)(?: ?[%$€£])?(?(open)\))(?:{_FLAG}){{0,2}}"
 )
-_SAME_SIGN = str.maketrans("−–‐‑\xa0\u202f\u2009’", "----   '")
+_SAME_SIGN = str.maketrans("−–\u2010\u2011\xa0\u202f\u2009’", "----   '")
 _LONGEST_NUMBER = 64
 
 
@@ -113,9 +115,12 @@ class Cells:
 
     def __init__(self, distinct: list[Cell], missing: str | None) -> None:
         self._cells = distinct
-        table = np.fromiter(map(classify, distinct), np.dtype((np.float64, 3)), len(distinct))
+        table: NDArray[Any] = np.fromiter(
+            map(classify, distinct), np.dtype((np.float64, 3)), len(distinct)
+        )
         self.kinds = table[:, 0].astype(np.int8)
-        self.point, self.comma = table[:, 1], table[:, 2]
+        self.point: NDArray[np.float64] = table[:, 1]
+        self.comma: NDArray[np.float64] = table[:, 2]
         self._spellings: dict[int, Spelling | None] = {}
         if missing:
             marked = np.array([text_of(cell) == missing for cell in distinct])

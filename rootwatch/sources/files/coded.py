@@ -1,4 +1,4 @@
-"""Periods written as plain numbers: 194701, 19470131, 19471, 1947.1, 1947.25, Excel's day counts."""
+"""Periods written as numbers: 194701, 19470131, 19471, 1947.1, 1947.25, Excel's day counts."""
 
 import re
 from datetime import date, timedelta
@@ -37,9 +37,7 @@ def _run_together(numbers: list[int]) -> Labels | None:
         spell(str(number)) if 1600 <= int(str(number)[:4]) < 2200 else None for number in numbers
     ]
     valid = [label for label in labels if label and 1 <= label.part <= 12 and 1 <= label.day <= 31]
-    if len(valid) < 0.9 * len(labels) or all(label.form == "A" for label in valid):
-        return None
-    return labels
+    return labels if len(valid) >= 0.9 * len(labels) else None
 
 
 def _short_years(numbers: list[int], role: Role) -> Labels | None:
@@ -82,7 +80,9 @@ def _day_counts(numbers: Floats, role: Role) -> Labels | None:
     at_month_edge = all(day.day == 1 for day in days) or all(
         (day + timedelta(1)).day == 1 for day in days
     )
-    recent = role is not Role.OTHER and numbers.max() > 30000
+    gaps = np.diff(np.sort(numbers))
+    even = len(gaps) < 3 or np.mean(np.abs(gaps - np.median(gaps)) <= 3) >= 0.8
+    recent = numbers.max() > 30000 and (role is Role.VINTAGE or (role is not Role.OTHER and even))
     if not (recent or (at_month_edge and len(days) > 2)):
         return None
     return [Spelling("D", day.year, day.month, day.day) for day in days]

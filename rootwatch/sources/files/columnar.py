@@ -75,7 +75,7 @@ def load_stata(data: bytes, log: Log) -> Grid:
     with warnings.catch_warnings(), pd.read_stata(io.BytesIO(data), iterator=True) as reader:
         warnings.simplefilter("ignore")  # about encodings and partly labelled columns
         titles = reader.variable_labels()
-        frame = reader.read()
+        frame = reader.read()  # type: ignore[attr-defined]  # pandas-stubs lacks it
     check_size(*frame.shape)
     return replace(_from_frame(frame, log), titles=titles)
 
@@ -89,7 +89,7 @@ def _from_frame(frame: "pd.DataFrame", log: Log) -> Grid:
         indices, distinct = column.factorize()
         cells = distinct.tolist()
         if distinct.dtype == np.float32:  # 0.1 was meant, and not 0.10000000149
-            cells = distinct.to_numpy().astype(str).astype(np.float64).tolist()
+            cells = np.asarray(distinct).astype(str).astype(np.float64).tolist()
         codes[0, position] = book[str(name)]
         codes[1:, position] = np.array([*map(book.__getitem__, cells), 0])[indices]
     known = Cells(book.distinct, log.options.missing)

@@ -7,9 +7,9 @@ import numpy as np
 
 from rootwatch.errors import SourceError
 from rootwatch.sources.files.cells import Kind
-from rootwatch.sources.files.grid import Ints, fill_forward
+from rootwatch.sources.files.grid import Codes, Ints, fill_forward
 from rootwatch.sources.files.headings import TIME_ROLES, VINTAGE_ROLES, Role, role_of
-from rootwatch.sources.files.keys import Codes, choose_keys, combine, count, looks_like_code
+from rootwatch.sources.files.keys import choose_keys, combine, count, looks_like_code
 from rootwatch.sources.files.layout import Block
 from rootwatch.sources.files.log import Log
 
@@ -27,6 +27,7 @@ class Column:
     numeric: bool  # more numbers than words
     whole: bool  # and none with a fraction
     dated: bool
+    calendar_like: bool  # in order, or small enough to count weeks
     counts_rows: bool  # 0, 1, 2 or 1, 2, 3 ahead of the periods
 
 
@@ -75,7 +76,11 @@ def _describe(block: Block, rows: Ints, position: int) -> Column:
     dated = bool(tally[Kind.PERIOD] > numbers + tally[Kind.TEXT])
     steps_of_one = (np.abs(np.diff(point)) == 1).all() and point.min() <= 1
     counts = position < block.axis.columns[0] and bool(steps_of_one)
-    return Column(position, heading, role_of(heading), codes, numeric, whole, dated, counts)
+    steps = np.diff(point)
+    calendar = not ((steps > 0).any() and (steps < 0).any() and (point > 53).any())
+    return Column(
+        position, heading, role_of(heading), codes, numeric, whole, dated, calendar, counts
+    )
 
 
 def _assign(block: Block, columns: list[Column], log: Log) -> Purposes:
@@ -138,13 +143,13 @@ def _only(columns: list[Column]) -> Column | None:
 def _may_be_key(column: Column, crowded: bool) -> bool:
     """Unless most periods come several times, only a heading makes a key: a remark on a period
     that is there twice must not turn it into two series."""
-    if column.dated or column.role in TIME_ROLES | VINTAGE_ROLES | {Role.REMARK, Role.VALUE}:
+    if column.role in TIME_ROLES | VINTAGE_ROLES | {Role.REMARK, Role.VALUE}:
         return False
-    distinct = count(column.codes)
-    if column.role in _KEY_ROLES and not column.numeric:
-        return distinct < len(column.codes) or crowded
-    few = distinct <= len(column.codes) / 2
-    return crowded and (not column.numeric or (column.whole and few))
+    if column.dated and column.role not in _KEY_ROLES:
+        return False
+    if column.numeric:
+        return crowded and column.whole and count(column.codes) <= len(column.codes) / 2
+    return crowded or (column.role in _KEY_ROLES and count(column.codes) < len(column.codes))
 
 
 def _filled_in(block: Block, column: Column) -> Column:
@@ -181,8 +186,11 @@ def _unnamed_vintage(columns: list[Column], entries: Ints, log: Log) -> Column |
 def _holds_values(column: Column, is_long: bool) -> bool:
     if not column.numeric or column.role is Role.VALUE:
         return column.numeric
-    if column.whole and column.role not in (Role.OTHER, Role.TITLE):
+    if column.whole and column.role in (Role.ID, Role.REMARK, Role.VINTAGE_END):
         return False
-    if is_long and count(column.codes) <= len(column.codes) / 2:
+    if column.whole and column.role in TIME_ROLES and column.calendar_like:
+        return False
+    describes = is_long or (column.whole and column.role not in (Role.OTHER, Role.TITLE))
+    if describes and count(column.codes) <= len(column.codes) / 2:
         return False
     return not (column.counts_rows and _ROW_COUNTER.fullmatch(column.heading))

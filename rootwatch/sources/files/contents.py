@@ -1,6 +1,7 @@
 """What was understood from a file, and how to pick series from it."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -70,7 +71,7 @@ class FileContents:
 
 
 def _parts(name: str) -> list[str]:
-    return re.findall(r"[^\s.,]+", name.casefold())
+    return re.findall(r"[^\s.,]+", unicodedata.normalize("NFC", name).casefold())
 
 
 def _called(name: str, candidates: list[History]) -> list[History]:

@@ -45,8 +45,8 @@ def resolve(
 
 
 def _as_days(days: list[date]) -> Days:
-    ordinals = np.array([day.toordinal() - 1 for day in days], "timedelta64[D]")
-    return np.datetime64("0001-01-01") + ordinals
+    epoch = date(1970, 1, 1).toordinal()
+    return np.array([day.toordinal() - epoch for day in days], np.int64).astype("datetime64[D]")
 
 
 def _settle_bare_numbers(labels: Sequence[Spelling], log: Log) -> Sequence[Spelling]:
@@ -152,7 +152,7 @@ def _unevenness(days: Days) -> float:
     steps = np.sign(np.diff(days).astype(np.int64))
     out_of_order = abs(steps.sum()) < len(steps)
     odd_step = len(gaps) > 1 and usual not in (1, 7) and usual < 26
-    return float(gaps[-1] / usual) * (_CLEARLY + 1) ** (int(out_of_order) + int(odd_step))
+    return float(gaps[-1] / usual * (_CLEARLY + 1) ** (int(out_of_order) + int(odd_step)))
 
 
 def frequency_of(days: Days, form: str = "D") -> Frequency | None:

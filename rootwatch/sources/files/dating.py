@@ -13,7 +13,7 @@ from rootwatch.sources.files.cells import Kind
 from rootwatch.sources.files.coded import decode
 from rootwatch.sources.files.columns import Column, Purposes
 from rootwatch.sources.files.dates import resolve, resolve_vintages
-from rootwatch.sources.files.grid import Floats, Ints
+from rootwatch.sources.files.grid import Codes, Floats, Ints
 from rootwatch.sources.files.header import Header
 from rootwatch.sources.files.headings import Role
 from rootwatch.sources.files.layout import Block
@@ -39,6 +39,11 @@ def date_block(
     vintages, ends, matrix = np.array(UNDATED), None, None
     if purposes.vintage:
         vintages = _column_dates(block, purposes.vintage, UNDATED, log)[:, None]
+        if purposes.vintage.role is not Role.VINTAGE and np.mean(days <= vintages) < 0.8:
+            raise SourceError(
+                f"both {block.axis.heading!r} and {purposes.vintage.heading!r} hold dates; "
+                "head one of them 'period' and the other 'vintage'"
+            )
         if purposes.vintage_end:
             last_days = _column_dates(block, purposes.vintage_end, OPEN_END, log)
             ends = np.broadcast_to(last_days[:, None], values.shape)
@@ -55,7 +60,7 @@ def date_block(
     )
 
 
-def _in_file_order(codes: NDArray[np.integer]) -> tuple[Ints, Ints]:
+def _in_file_order(codes: Codes) -> tuple[Ints, Ints]:
     """Where each distinct code first stands, and which of them each entry is."""
     _, first, inverse = np.unique(codes, return_index=True, return_inverse=True)
     order = np.argsort(first)
@@ -65,7 +70,10 @@ def _in_file_order(codes: NDArray[np.integer]) -> tuple[Ints, Ints]:
 def _periods(block: Block, header: Header, log: Log) -> tuple[Days, NDArray[np.str_]]:
     grid, axis, rows = block.grid, block.axis, block.rows
     first, inverse = _in_file_order(axis.index[rows])
-    if len({label.year for label in axis.labels if label.year < 100}) == 100:
+    if (
+        len({axis.labels[at].year for at in axis.index[rows[first]].tolist()} & set(range(100)))
+        == 100
+    ):
         first = inverse = np.arange(len(rows))  # Jan-13 may be both 1913 and 2013
     if axis.heading.lower() == "sasdate" and not log.options.date_order:  # FRED-MD and FRED-QD
         log = replace(log, options=log.options.model_copy(update={"date_order": "mdy"}))

@@ -52,12 +52,22 @@ def _decode(data: bytes, log: Log) -> str:
             raise SourceError(
                 f"not valid {encoding} ({error}); set the option `encoding`"
             ) from None
-        encoding = _code_page(data)
-        log.note(f"the text is not Unicode and was read as {encoding} (option `encoding`)")
-        text = data.decode(encoding, "replace")
-    if "\0" in text.rstrip("\0"):
+        text = _not_unicode(data, log)
+    if "\0\0" in text.rstrip("\0"):
         raise SourceError("not a text table, a workbook, a Parquet or Stata file, or a zip of one")
     return text
+
+
+def _not_unicode(data: bytes, log: Log) -> str:
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(data) - len(text.encode("utf-8", "ignore"))
+    if len(data) - len(text) > strays:
+        log.note(f"{strays} bytes in the UTF-8 text were read as cp1252 (option `encoding`)")
+        letters = bytes(range(0x80, 0x100)).decode("cp1252", "replace")
+        return text.translate(dict(enumerate(letters, 0xDC80)))
+    encoding = _code_page(data)
+    log.note(f"the text is not Unicode and was read as {encoding} (option `encoding`)")
+    return data.decode(encoding, "replace")
 
 
 def _unicode_encoding(data: bytes) -> str | None:
@@ -79,8 +89,9 @@ def _code_page(data: bytes) -> str:
     if re.search(rb"[\x80-\xff]{4}", prose):
         from charset_normalizer import from_bytes
 
-        if guess := from_bytes(prose[:_SAMPLE]).best():
-            return guess.encoding
+        for guess in from_bytes(prose[:_SAMPLE]):
+            if b"1947,".decode(guess.encoding, "replace") == "1947,":
+                return guess.encoding
     return max(
         _LATIN_CODE_PAGES,
         key=lambda page: sum(letter in _USUAL_LETTERS for letter in prose.decode(page, "replace")),
@@ -136,7 +147,7 @@ def _loosely_quoted(text: str, separator: str) -> Rows:
     number = 0
     try:
         for number, row in _rows(text, separator, strict=False):
-            if any(re.search(r"\n\W*\d", field) for field in row):
+            if any(re.search(r"\n\W{0,3}\d", field) for field in row):
                 raise SourceError(f"row {number} opens a quote that it does not close")
             yield number, row
     except csv.Error as error:

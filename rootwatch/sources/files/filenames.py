@@ -10,8 +10,7 @@ from rootwatch.periods import parse_period, spell
 from rootwatch.sources.files.dates import release_day
 
 SUFFIXES = frozenset(
-    {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"}
-    | {".parquet", ".pq", ".dta", ".zip", ".gz"}
+    {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".parquet", ".dta", ".zip", ".gz"}
 )
 
 _YEAR = r"(?:19|20)\d\d"
@@ -29,7 +28,7 @@ _DATES = [
 
 
 def is_data_file(path: str | PathLike[str]) -> bool:
-    """Whether the name has a known suffix and is not that of a hidden, lock, partial or README file."""
+    """Whether the name has a known suffix and is no hidden, lock, partial or README file."""
     file = Path(path)
     unfinished = {".part", ".partial", ".crdownload", ".download", ".tmp"}
     return (

@@ -69,9 +69,9 @@ def _is_workbook(data: bytes) -> bool:
         size = sum(member.file_size for member in archive.infolist())
         limits.enforce(size, limits.UNPACKED_BYTES, "bytes when unpacked")
         names = set(archive.namelist())
-        if "xl/workbook.bin" in names:
-            raise SourceError("a binary workbook (xlsb) is not read; save it as xlsx")
-        if names.isdisjoint({"xl/workbook.xml", "content.xml"}):
+        if not names.isdisjoint({"xl/workbook.bin", "content.xml"}):
+            raise SourceError("xlsb and ods workbooks are not read; save it as xlsx")
+        if "xl/workbook.xml" not in names:
             return False
         check_extent(archive)
         return True

@@ -1,5 +1,6 @@
 """A sheet of cells, in the one form that every format is loaded into."""
 
+import unicodedata
 from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,10 +13,12 @@ from rootwatch import limits
 from rootwatch.sources.files.cells import Cell, Cells, Kind
 
 Ints = NDArray[np.intp]
+Codes = NDArray[np.integer]
 Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Index = int | np.integer
 
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _INVISIBLE = " \t\r\n\xa0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff\x00\x1a"
 
 
@@ -47,6 +50,9 @@ class Grid:
         """The beginning of what a row says."""
         filled = np.flatnonzero(self.codes[row])[:4]
         return " ".join(" ".join(self.text(row, column) for column in filled).split())[:60]
+
+    def columns_with_numbers(self, rows: Mask) -> Mask:
+        return np.asarray(self.numeric[rows].any(axis=0))
 
     def turn(self) -> "Grid":
         """The same sheet with rows and columns swapped."""
@@ -104,6 +110,8 @@ def _tidy(raw: object) -> Cell:
     if isinstance(raw, int | float):
         return float(raw) if raw == raw and abs(raw) < 1e308 else "NaN"
     text = str(raw).strip(_INVISIBLE)
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_FULL_WIDTH)
     # Spreadsheets keep text as text with ="..." or a leading apostrophe.
     if text.startswith('="') and text.endswith('"'):
         return text[2:-1]
@@ -132,7 +140,7 @@ def from_rows(rows: Iterable[tuple[int, Sequence[object]]], missing: str | None)
     return Grid(codes, cells, np.array(numbers, np.intp), np.arange(1, width + 1))
 
 
-def fill_forward(values: NDArray[np.integer], present: Mask) -> Ints:
+def fill_forward(values: Codes, present: Mask) -> Ints:
     """Each value that is not present replaced by the last one that was, as merged cells mean it."""
     source = np.maximum.accumulate(np.where(present, np.arange(len(values)), 0))
     return values[source].astype(np.intp)

@@ -8,9 +8,9 @@ import numpy as np
 from rootwatch.errors import SourceError
 from rootwatch.periods import NO_YEAR, Spelling, spell
 from rootwatch.sources.files.cells import Kind
-from rootwatch.sources.files.grid import Ints, fill_forward
+from rootwatch.sources.files.grid import Codes, Ints, fill_forward
 from rootwatch.sources.files.headings import TIME_ROLES, Role, is_unit, role_of
-from rootwatch.sources.files.keys import Codes, choose_keys, looks_like_code
+from rootwatch.sources.files.keys import choose_keys, looks_like_code
 from rootwatch.sources.files.layout import Block
 from rootwatch.sources.files.log import Log
 

@@ -40,14 +40,14 @@ _PATTERNS = {
     Role.MONTH: r"months?|mon|mo|mth|mm|monate?|mois|mes|mese|maand|manad|maned|miesiac",
     Role.DAY: r"day|dd|tag|jour|dia|giorno|dag",
     Role.PERIOD: r"(obs|observation|ref|reference|sas|effective|cal|trade|[qmd])?(dates?|period)"
-    r"|time(period|stamp|code)?|datetime|period(s|e|es|en|o|startdate)|datum|data|fecha|dato"
+    r"|time(period|stamp|code)?|datetime|period(s|e|es|en|o|startdate)|datum|fecha|dato"
     r"|per|zeit(raum)?|tid|tiempo|temps|week(ending)?|(year|yyyy)(q|qtr|quarter|m|mm|month|mmdd)"
     r"|(month|quarter)end(ing)?|endof(period|month|quarter)",
     Role.VALUE: r"(obs|observation|data)?values?|valeur|wert|valor|valore|waarde|varde|verdi",
     Role.TRANSFORM: r"transform(ation)?(codes?)?|tcodes?",
     Role.FREQUENCY: r"freq(uency)?(code)?|frequenz|frequence|periodicity|periodicite",
     Role.REMARK: r".*(flags?|status|footnotes?|footnotecodes|comments?|decimals|dezimalstellen)"
-    r"|notes?|remarks?|terminated|obs(conf|com|prebreak).*|conf|unitmult(iplier)?"
+    r"|notes?|remarks?|terminated|obs(conf|com|prebreak).*|unitmult(iplier)?"
     r"|scal(e|ar(id|factor))|powercode.*|baseper(iod)?|timeformat|sources?|quelle|fuente|factors"
     r"|last(update|updated)(date)?|updated|standvom|nextrelease|kommentar|valueq|latest"
     r"|series(start|end)|noobs|line|forecasthorizon",

@@ -3,11 +3,8 @@
 from collections.abc import Container, Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rootwatch.sources.files.grid import Ints
-
-Codes = NDArray[np.integer]
+from rootwatch.sources.files.grid import Codes, Ints
 
 
 def combine(first: Codes, *others: Codes) -> Ints:

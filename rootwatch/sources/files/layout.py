@@ -19,7 +19,8 @@ from rootwatch.sources.files.headings import TIME_ROLES, role_of
 from rootwatch.sources.files.log import Log
 
 _SUMMARY = re.compile(
-    r"(?i)total|sum|aver|avg|mean|annual|year|jahr|moyenne|media|change|growth|%|\d{4} ?(-|–|to) ?\d{4}"
+    r"(?i)total|sum|aver|avg|mean|annual|year|jahr|moyenne|media|change|growth|%"
+    r"|\d{4} ?(-|–|to) ?\d{4}"
 )
 
 
@@ -60,7 +61,7 @@ def _orient(grid: Grid, log: Log) -> tuple[Grid, list[Axis]]:
     if above and left and min(rows.length, columns.length) > 1:
         turn = _vintages_run_down(grid, rows, columns, log)
     elif rows.rank <= Rank.POSSIBLE:
-        turn = above and columns.length > 1
+        turn = bool(above) and columns.length > 1
     else:
         turn = columns.length > rows.length * (3 if rows.rank is Rank.DECLARED else 1)
     return (turned, across) if turn else (grid, down)
@@ -78,13 +79,13 @@ def _vintages_run_down(grid: Grid, rows: Axis, columns: Axis, log: Log) -> bool:
         )
     except SourceError:
         return columns.length > rows.length
-    if not numbers.any() or columns.length < 0.5 * grid.numeric[rows.live].any(axis=0).sum():
+    if not numbers.any() or columns.length < 0.5 * grid.columns_with_numbers(rows.live).sum():
         return False
     header = grid.kinds[: rows.live.argmax(), columns.live]
     if (header == Kind.TEXT).all(axis=1).any() and rows.length > columns.length:
         return False  # named columns, with a row such as "Series start" among their metadata
-    published_after = np.mean((down[:, None] >= across)[numbers])
-    return bool(published_after > 0.9) or (published_after > 0.1 and columns.length > rows.length)
+    published_after = float(np.mean((down[:, None] >= across)[numbers]))
+    return published_after > 0.9 or (published_after > 0.1 and columns.length > rows.length)
 
 
 def _panel_edges(grid: Grid, candidates: list[Axis]) -> list[int]:
@@ -104,7 +105,7 @@ def _panel_edges(grid: Grid, candidates: list[Axis]) -> list[int]:
 
 
 def _stacked_blocks(grid: Grid, axis: Axis, log: Log) -> list[Block]:
-    values = grid.numeric[axis.live].any(axis=0)
+    values = grid.columns_with_numbers(axis.live)
     values[list(axis.columns)] = False
     runs = _runs(axis)
     blocks: list[Block] = []
@@ -133,7 +134,10 @@ def _stacked_blocks(grid: Grid, axis: Axis, log: Log) -> list[Block]:
     last = runs[-1].stop
     footer = (last + np.flatnonzero(grid.codes[last:].any(axis=1))).tolist()
     _refuse_broken_periods(grid, axis, footer, last - 1, values)
-    _skip(grid, footer, "after the data", log)
+    if grid.turned and not blocks[0].header:  # the names stand to the right of the values
+        blocks[0].header = footer
+    else:
+        _skip(grid, footer, "after the data", log)
     return blocks
 
 

@@ -23,7 +23,16 @@ def merge(listings: list[Listing], log: Log) -> list[Listing]:
                 number += 1
                 name = f"{listing.name} ({number})"
             merged[name, listing.frequency] = replace(listing, name=name)
+    _note_lookalikes([name for name, _ in merged], log)
     return list(merged.values())
+
+
+def _note_lookalikes(names: list[str], log: Log) -> None:
+    first: dict[str, str] = {}
+    for name in names:
+        other = first.setdefault(name.casefold().rstrip("."), name)
+        if other != name:
+            log.note(f"{other!r} and {name!r} are spelled differently, and so are two series")
 
 
 def _join_or_rename(pieces: list[Listing], log: Log) -> list[Listing]:

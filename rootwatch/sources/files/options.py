@@ -9,7 +9,7 @@ from rootwatch.series import Frequency
 
 
 class ReadOptions(BaseModel):
-    """None is needed for a file that can be read in one way only. A refusal names the one to set."""
+    """A file that can be read in one way only needs none. A refusal names the one to set."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
 

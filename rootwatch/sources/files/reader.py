@@ -43,7 +43,7 @@ def read(
     periods: Literal["down", "across"] | None = None,
     vintages: Literal["full", "changes"] | None = None,
 ) -> "pd.DataFrame":
-    """Read the series of a CSV, TSV, xlsx, xls, ods, Parquet or Stata file, or of a zip of one.
+    """Read the series of a CSV, TSV, xlsx, xls, Parquet or Stata file, or of a zip of one.
 
     The keywords are needed only where a file can be read in more than one way, and the
     SourceError then names the one to give.
@@ -89,15 +89,12 @@ def _read(path: Path, options: ReadOptions) -> tuple[FileContents, list[Listing]
 
 
 def _listings(grids: list[Grid], log: Log) -> list[Listing]:
-    """Sheets of notes are looked at last, and only if no other has a series."""
     found: list[Listing] = []
-    in_data = True
     for grid in sorted(grids, key=lambda grid: is_documentation(grid.sheet)):
-        in_data &= not (found and is_documentation(grid.sheet))
-        blocks = find_blocks(grid, log) if in_data else ()
-        new = [listing for block in blocks for listing in read_block(block, log)]
+        beside_data = bool(found) and is_documentation(grid.sheet)
+        new = [] if beside_data and not _holds_data(grid, log) else _read_sheet(grid, log)
         if grid.sheet and not new:
-            log.skip(grid.place(), "no table of periods and values" if in_data else "notes")
+            log.skip(grid.place(), "no table of periods and values")
         found += new
         limits.enforce(len(found), limits.SERIES, "series")
     if not found:
@@ -109,6 +106,18 @@ def _listings(grids: list[Grid], log: Log) -> list[Listing]:
             "such as 1947, 1947Q1, 1947-01 or 1947-01-31"
         )
     return found
+
+
+def _read_sheet(grid: Grid, log: Log) -> list[Listing]:
+    return [listing for block in find_blocks(grid, log) for listing in read_block(block, log)]
+
+
+def _holds_data(grid: Grid, log: Log) -> bool:
+    """A sheet named Index may list the contents, with a few dates and numbers, or hold an index."""
+    try:
+        return any(len(each.values) >= 8 for each in _read_sheet(grid, Log(log.options)))
+    except SourceError:
+        return False
 
 
 def _at_frequency(listings: list[Listing], options: ReadOptions) -> list[Listing]:

@@ -180,7 +180,10 @@ def _by_frequency(listing: Listing, forms: NDArray[np.str_], log: Log) -> Iterat
         if undated.any() and not undated.all():
             raise SourceError(f"{part.place(int(part.cells[undated.argmax()]))} has no vintage")
         periods = period_starts(part.periods, frequency)
-        yield in_order(replace(part, frequency=frequency, periods=periods))
+        ordered = in_order(replace(part, frequency=frequency, periods=periods))
+        if len(ordered.values) < len(part.values):
+            log.note("a period that is listed again with the same value, or none, counts once")
+        yield ordered
 
 
 def _frequency(days: Days, values: Floats, form: str) -> Frequency | None:

@@ -100,7 +100,7 @@ def _from_spans(listing: Listing) -> SpanSnapshots:
         place = listing.place(int(listing.cells[backwards.argmax()]))
         raise SourceError(f"{place}: the real-time span ends before it starts")
     # Some files end a span on the very day on which the next begins.
-    overlaps = replaced & (listing.ends > latest + _DAY)
+    overlaps = replaced & ((listing.ends - latest).astype(np.int64) > 1)
     overlaps &= np.abs(listing.values - np.roll(listing.values, -1)) > 0
     if overlaps.any():
         raise listing.clash(int(overlaps.argmax()), int(overlaps.argmax()) + 1)

@@ -1,4 +1,4 @@
-"""Workbooks: xlsx, xls and ods."""
+"""Workbooks: xlsx and xls."""
 
 import io
 import re
@@ -12,22 +12,29 @@ from rootwatch.sources.files.grid import Grid, check_size, from_rows
 from rootwatch.sources.files.log import Log
 
 _FILLED_CELL = re.compile(rb"""r=["']([A-Za-z]{1,7})(\d{1,10})["'][^<>/]{0,200}>""")
+# Past column CZZ or row 9999: a quick search that spares most sheets the exact count.
+_FAR_CELL = re.compile(rb"""r=["'](?:[A-Z]*+\d{5}|[D-Z][A-Z]{2}|[A-Z]{4})""")
 _CHUNK = 2**22
 
 
 def check_extent(archive: ZipFile) -> None:
     """Refuse a small xlsx whose far-flung cells would unfold into a giant rectangle."""
-    for member in archive.infolist():
-        if "sheet" not in member.filename.lower():
-            continue
-        rows, columns, tail = 0, 0, b""
-        with archive.open(member) as stream:
-            while chunk := stream.read(_CHUNK):
-                found = _FILLED_CELL.findall(tail + chunk)
+    for name in archive.namelist():
+        if "sheet" in name.lower() and any(map(_FAR_CELL.search, _chunks(archive, name))):
+            rows, columns = 0, 0
+            for found in map(_FILLED_CELL.findall, _chunks(archive, name)):
                 rows = max([rows, *map(int, {row for _, row in found})])
-                columns = max([columns, *map(_column_number, {name for name, _ in found})])
+                columns = max([columns, *map(_column_number, {letters for letters, _ in found})])
                 check_size(rows, columns)
-                tail = chunk[-256:]
+
+
+def _chunks(archive: ZipFile, name: str) -> Iterator[bytes]:
+    """They overlap, so that no tag is seen only in halves."""
+    tail = b""
+    with archive.open(name) as stream:
+        while chunk := stream.read(_CHUNK):
+            yield tail + chunk
+            tail = chunk[-256:]
 
 
 def _column_number(letters: bytes) -> int:

@@ -41,10 +41,27 @@ def parquet(path, frame, metadata=""):
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize(
-    "encoding", "utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 cp1252 mac_roman cp850".split()
+    "encoding",
+    [
+        "utf-8",
+        "utf-8-sig",
+        "utf-16",
+        "utf-16-le",
+        "utf-16-be",
+        "utf-32",
+        "cp1252",
+        "mac_roman",
+        "cp850",
+    ],
 )
 def test_encodings(read_bytes, encoding, newline):
     assert newest(read_bytes(TEXT.replace("\n", newline).encode(encoding))) == EXPECTED
+
+
+def test_mixed_encodings_and_decomposed_accents(read_bytes):
+    stray = TEXT.encode().replace("ä".encode(), "ä".encode("cp1252"))
+    assert newest(read_bytes(stray)) == EXPECTED
+    assert newest(read_bytes(TEXT.replace("é", "e\u0301").encode())) == EXPECTED
 
 
 def test_a_code_page_is_noted_and_can_be_given(read_bytes):
@@ -89,6 +106,12 @@ def test_sheets(read_sheets):
         read_sheets(sheets, sheet="IT")
     with pytest.raises(SourceError, match="sheet 'FR', row 3, column C: 'oops'"):
         read_sheets({**sheets, "FR": table("oops")})
+
+
+def test_a_sheet_named_index_may_hold_one(read_sheets):
+    rows = [[year, 100.5] for year in range(2001, 2011)]
+    contents = read_sheets({"Index": [["year", "cpi"], *rows], "Rates": [["year", "rate"], *rows]})
+    assert set(newest(contents)) == {"cpi", "rate"}
 
 
 def test_numbers_in_a_workbook_need_no_decimal_mark(read_sheets):

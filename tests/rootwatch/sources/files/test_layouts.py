@@ -34,6 +34,18 @@ SAME = {
         f"{HEADER},what",
         *(f"{r},{'ab'[at % 2]}" for at, r in enumerate(ROWS)),
     ],
+    "full-width digits": [HEADER, "２０１９Q1,１.５,11", *ROWS[1:]],  # noqa: RUF001
+    "years as floats": [
+        "year,quarter,gdp,cpi",
+        *(r[:4] + ".0," + r[5] + ".0" + r[6:] for r in ROWS),
+    ],
+    "across, under a title": ["A title", "", ",".join(["country", *GDP]), *ACROSS],
+    "across, names last": [",".join([*GDP, "series"]), *(f"{r[4:]},{r[:3]}" for r in ACROSS)],
+    "across, periods as numbers": [
+        "A title",
+        ",2019.1,2019.2,2019.3,2019.4,2020.1,2020.2",
+        *ACROSS,
+    ],
     "periods last": ["gdp,cpi,date", *(f"{row[7:]},{row[:6]}" for row in ROWS)],
     "year and quarter": ["year,quarter,gdp,cpi", *SPLIT],
     "year and quarter, unheaded": [",,gdp,cpi", *SPLIT],
@@ -102,7 +114,9 @@ def test_a_variant_gives_the_clean_series(read_text, lines):
 def test_years_across_and_months_down(read_text):
     rows = [
         f"{name},{at},{at + 12}"
-        for at, name in enumerate("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split())
+        for at, name in enumerate(
+            ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
+        )
     ]
     assert observed(read_text("\n".join(["Month,2019,2020", *rows])).select()) == months(*range(24))
 
@@ -122,6 +136,13 @@ def test_kinds_of_money_are_not_months(read_text):
 def test_values_that_look_like_years(read_text):
     contents = read_text("x,year,y\n2001,2019,1990\n2002,2020,1991\n2003,2021,1992")
     assert newest(contents) == {"x": years(2001, 2002, 2003), "y": years(1990, 1991, 1992)}
+
+
+@pytest.mark.parametrize("name", ["data", "currency", "industry", "q", "index", "value"])
+@pytest.mark.parametrize("values", [(1900, 1300, 2100, 1500), (41000, 40300, 45100, 46000)])
+def test_a_heading_alone_does_not_disqualify_values(read_text, name, values):
+    rows = (f"{year},{value}" for year, value in years(*values).items())
+    assert newest(read_text("\n".join([f"year,{name}", *rows]))) == {name: years(*values)}
 
 
 def test_no_header(read_text):
@@ -208,6 +229,10 @@ BROKEN = {
         ",1,5",
         "2020,2,6",
         ",3,7",
+    ],
+    "both 'date' and 'target' hold dates": [
+        "date,target,x",
+        *(f"2020-0{month}-15,{period},1" for month in (1, 2) for period in ("2019Q1", "2019Q2")),
     ],
     "half-years": ["date,x", "2019-S1,1", "2019-S2,2"],
     "no series found": ["t,x", "1,0.5", "2,0.7", "3,0.1"],

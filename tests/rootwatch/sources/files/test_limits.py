@@ -35,10 +35,12 @@ def large_file(path):
 
 
 def zip_bomb(path):
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        with archive.open("xl/workbook.xml", "w") as stream:
-            for _ in range(limits.UNPACKED_BYTES // len(MEGABYTE) + 1):
-                stream.write(MEGABYTE)
+    with (
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/workbook.xml", "w") as stream,
+    ):
+        for _ in range(limits.UNPACKED_BYTES // len(MEGABYTE) + 1):
+            stream.write(MEGABYTE)
 
 
 def gzip_bomb(path):

@@ -1,4 +1,5 @@
 """The layouts of publishers' downloads, filled with made-up numbers."""
+# ruff: noqa: E501  (their rows cannot be wrapped)
 
 from datetime import date
 
