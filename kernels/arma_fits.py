@@ -33,7 +33,8 @@ def growth(y: Floats, drift: bool) -> Growth:
     centre = (x * weights).sum(axis=1) / weights.sum() if drift else np.zeros(len(x))
     x -= centre[:, None]
     unit = np.abs(x).mean(axis=1)
-    return Growth(x / np.where(unit > 0, unit, np.nan)[:, None], centre, unit, drift)
+    unit[unit == 0] = np.nan
+    return Growth(x / unit[:, None], centre, unit, drift)
 
 
 @dataclass(frozen=True, eq=False)

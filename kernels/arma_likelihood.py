@@ -10,7 +10,7 @@ below, and `rows`, one row of the factorisation for each observation.
 
 import numpy as np
 
-from kernels.jit import Floats, kernel
+from kernels.jit import Floats, inline, kernel
 from kernels.lanes import WIDTH, Lanes, get, log, put, spread, sqrt
 
 # Rows of `work`, indexed by lag: the inputs AR (from lag 1) and MA, then scratch space.
@@ -32,7 +32,7 @@ def workspace(length: int, order: int) -> tuple[Floats, Floats]:
     return np.zeros((POINT + 1, order + 3, WIDTH)), np.zeros((length, order + 5, WIDTH))
 
 
-@kernel
+@inline
 def reflect(work: Floats, row: int, order: int, partial: Lanes, scale: Lanes) -> None:
     """One Levinson step on lags 1 to order - 1 of a row: add `partial` times its mirror image."""
     for lag in range(1, order // 2 + 1):
@@ -159,7 +159,7 @@ def _tail_sums(
     return squares * unit, mixed * unit, constants * unit, logs + (len(x) - first) * log(unit)
 
 
-@kernel
+@inline
 def likelihood(x: Floats, work: Floats, rows: Floats, p: int, q: int, drift: bool) -> None:
     """Fill the RESULT row of `work` from its AR and MA rows. Needs q >= 1."""
     n = len(x)

@@ -20,7 +20,7 @@ _SAME_PEAK = 0.1
 
 
 class Effort(NamedTuple):
-    """A start is polished if within `margin` of the lead and `radius` from all earlier ones."""
+    """A start is polished if within `margin` of the best start and `radius` from earlier ones."""
 
     margin: float
     radius: float
@@ -61,11 +61,13 @@ def _race(
 ) -> tuple[int, float]:
     """Polish rows of `points` in place. Returns the best row and its deviance."""
     waiting = deviances(x, work, rows, model, points)
-    leader, lead, used = 0, np.inf, 0
+    leader, lead, used = _lowest(waiting), np.inf, 0
+    # Measured from the best start, the margin widens by itself where the starts are poor.
+    cutoff = waiting[leader] + effort.margin
     while used < effort.iterations:
         i = _lowest(waiting)
         value = waiting[i]
-        if not value < lead + effort.margin:
+        if value == np.inf or value > cutoff:
             break
         _strike_out(points, waiting, i, model, effort.radius)
         for _ in range(_MAX_ITERATIONS):

@@ -14,6 +14,7 @@ from kernels.jit import Floats, Ints, kernel
 from kernels.linalg import cholesky, solve_lower, solve_upper
 
 _FEWEST_BINS = 48
+_SMOOTH = 0.25  # the variance of a row's changes over its own
 
 
 class Spectrum(NamedTuple):
@@ -38,7 +39,12 @@ def pooled_spectrum(x: Floats) -> Spectrum:
     count, n = x.shape
     padded = np.zeros((count, 2 * n + 2))
     padded[:, 1 : n + 1] = x
+    # The ends of a very smooth row would leak into every frequency: transform its differences.
+    changes = np.diff(x, prepend=x[:, :1])
+    smooth = (changes**2).sum(axis=1) < _SMOOTH * (x**2).sum(axis=1)
+    padded[smooth, 1 : n + 1] = changes[smooth]
     power = np.fft.rfft(padded)[:, 1 : n + 1].imag ** 2
+    power[smooth] /= 2 - 2 * np.cos(np.arange(1, n + 1) * np.pi / (n + 1))
     edges = _bin_edges(n)
     centres = (edges[:-1] + edges[1:] + 1) / 2
     return Spectrum(centres * np.pi / (n + 1), np.add.reduceat(power, edges[:-1], axis=1))

@@ -20,7 +20,8 @@ _LARGEST_PARTIAL = 0.9995  # of a start
 
 _BEST_START = Effort(margin=0.0, radius=1.0, iterations=1)
 _SCREENED = Effort(margin=2.0, radius=0.25, iterations=16)
-_ALONG_A_LINE = Effort(margin=1.5, radius=0.06, iterations=12)
+_ALONG_THETA = Effort(margin=0.7, radius=0.06, iterations=12)
+_SMALL_VARIANCES = Effort(margin=1.5, radius=0.01, iterations=12)
 _SCATTERED = Effort(margin=12.0, radius=0.2, iterations=60)
 
 
@@ -101,9 +102,10 @@ def fit_arima(data: Growth, null: Fits) -> Fits:
     if lags and not model.skipped:
         # A narrow peak that the approximation misses: AR and MA roots that nearly cancel at -1.
         shorter = _ar_given_theta(data, lags[:-1], np.zeros(1))[:, 0]
-        phi = _with_root(shorter, np.array([-0.97, -0.985, -0.995, -0.999]))
-        starts.append(_pairs(_ar_coordinates(phi), np.array([[-1.0], [-0.99]])))
-    return fit(data, model, (np.hstack(starts), _ALONG_A_LINE))
+        n = data.x.shape[1]
+        phi = _with_root(shorter, np.array([0.3, 1.3, 4.0, 8.0]) / n - 1)
+        starts.append(_pairs(_ar_coordinates(phi), np.array([[0.0], [2.6]]) / n - 1))
+    return fit(data, model, (np.hstack(starts), _ALONG_THETA))
 
 
 def _screened_starts(data: Growth) -> Floats:
@@ -148,8 +150,9 @@ def fit_uncorrelated(data: Growth, null: Fits) -> Fits:
     near = _join(_ar_coordinates(phi), loading_coordinates(ratio, ratio)[..., :1])
     no_trend = _join(null.points[:, None], np.zeros(1))
     scattered = _pairs(_cycles(model.order), np.array([[0.3], [0.6], [0.9]]))
-    searches = (np.hstack([no_trend, near]), _ALONG_A_LINE._replace(radius=0.01))
-    return fit(data, model, searches, (scattered, _SCATTERED))
+    return fit(
+        data, model, (np.hstack([no_trend, near]), _SMALL_VARIANCES), (scattered, _SCATTERED)
+    )
 
 
 def fit_local_level(data: Growth) -> Fits:
@@ -162,4 +165,4 @@ def fit_local_trend(data: Growth) -> Fits:
     """A random walk with a random-walk slope, plus noise, from its second differences."""
     slopes = np.append(0.0, np.geomspace(5 / data.x.shape[1] ** 2, 5, 15))[:, None]
     starts = _pairs(np.array([[0.01], [0.1], [0.3], [0.6], [0.95]]), slopes)
-    return fit(data, Model(LOCAL_TREND, 0, data.drift), (starts, _ALONG_A_LINE))
+    return fit(data, Model(LOCAL_TREND, 0, data.drift), (starts, _SMALL_VARIANCES))

@@ -1,0 +1,28 @@
+import numba
+import numpy as np
+import pytest
+
+from kernels.lanes import WIDTH, get, log, put, spread, sqrt
+
+
+def every_operation(array):
+    first, second = get(array, 0, 1), get(array, 1, 2)
+    value = (2 * first - second / 3.0 + 1.0 / first) * spread(0.5)
+    value += log(first)
+    value -= sqrt(second)
+    value *= second
+    value /= first
+    put(array, 1, 0, value)
+
+
+def test_compiled_lanes_do_what_numpy_does():
+    plain = np.random.default_rng(0).uniform(1, 2, (2, 3, WIDTH))
+    compiled = plain.copy()
+    every_operation(plain)
+    numba.njit(every_operation)(compiled)
+    np.testing.assert_allclose(compiled, plain, rtol=1e-13)
+
+
+def test_only_contiguous_doubles_hold_lanes():
+    with pytest.raises(numba.TypingError):
+        numba.njit(every_operation)(np.ones((2, 3, WIDTH), np.float32))
