@@ -1,0 +1,1 @@
+"""Size and power studies: processes, designs, and the rejection rates of tests under them."""

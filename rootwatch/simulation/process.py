@@ -1,0 +1,186 @@
+"""Processes to draw samples from. They share no code with the nulls that the bootstraps fit."""
+
+import math
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import AfterValidator, ConfigDict, Field, StrictFloat, StrictInt, model_validator
+from scipy.signal import lfilter
+
+from kernels.jit import Floats
+from rootwatch import limits
+from rootwatch.breaks import Breaks, with_breaks
+from rootwatch.options import Options
+from rootwatch.sample import Sample
+from rootwatch.screening import SHORTEST
+from rootwatch.seasons import with_seasons
+from rootwatch.study.jobs import key_of
+
+_FORGOTTEN = 1e-3  # what is left of the start when the burn-in ends
+_LONGEST_BURN_IN = 20_000
+
+
+def largest_root(ar: tuple[float, ...]) -> float:
+    return float(np.abs(np.roots([1, *(-phi for phi in ar)])).max(initial=0))
+
+
+def _stationary(ar: tuple[float, ...]) -> tuple[float, ...]:
+    if largest_root(ar) > 1 - 1e-12:
+        raise ValueError("it is not stationary; for a unit root, set integrated = 1")
+    return ar
+
+
+Ar = Annotated[tuple[float, ...], AfterValidator(_stationary)]
+Correlation = Annotated[float, Field(ge=-1, le=1)]
+Spread = Annotated[float, Field(ge=0)]
+# A position from 0, or a share of the sample.
+Place = Annotated[StrictInt, Field(ge=1)] | Annotated[StrictFloat, Field(gt=0, lt=1)]
+
+
+class _Finite(Options):
+    model_config = ConfigDict(allow_inf_nan=False)
+
+
+class Regime(_Finite):
+    """From `at` on, shocks are `scale` times their first size and growth averages `drift`."""
+
+    at: Place
+    scale: float | None = Field(None, gt=0)
+    drift: float | None = None
+
+
+class Outlier(_Finite):
+    """Added to consecutive shocks from `at` on, in standard deviations."""
+
+    at: Place
+    sizes: tuple[float, ...]
+
+
+class Covariate(_Finite):
+    ar: Ar = ()
+    integrated: Literal[0, 1] = 0
+    correlation: Correlation = 0
+    slope: float = 0
+
+
+class GivenBreaks(Options):
+    mean: tuple[Place, ...] = ()
+    variance: tuple[Place, ...] = ()
+
+
+class Process(_Finite):
+    """drift + an ARIMA + a random walk + white noise + slopes × covariates."""
+
+    nobs: int = Field(ge=SHORTEST, le=limits.SERIES_LENGTH)
+    ar: Ar = ()
+    ma: tuple[float, ...] = ()
+    integrated: Literal[0, 1, 2] = 0
+    sd: Spread = 1
+    from_zero: bool = False
+    drift: float = 0
+    walk_sd: Spread = 0
+    correlation: Correlation = 0
+    noise_sd: Spread = 0
+    t_df: float | None = Field(None, gt=2)
+    regimes: tuple[Regime, ...] = ()
+    outliers: tuple[Outlier, ...] = ()
+    covariates: tuple[Covariate, ...] = ()
+    # What is done to a sample before the tests see it.
+    residuals: bool = False
+    breaks: GivenBreaks | Literal["auto"] | None = None
+    seasonal: int = Field(0, ge=0)
+
+    @model_validator(mode="after")
+    def _inside_the_sample(self) -> Self:
+        places = [self.position(regime.at) for regime in self.regimes]
+        places += [self.position(outlier.at) + len(outlier.sizes) - 1 for outlier in self.outliers]
+        if isinstance(self.breaks, GivenBreaks):
+            places += map(self.position, (*self.breaks.mean, *self.breaks.variance))
+        if max(places, default=0) >= self.nobs:
+            raise ValueError(f"position {max(places)} lies outside {self.nobs} observations")
+        return self
+
+    def position(self, at: float) -> int:
+        return at if isinstance(at, int) else round(at * self.nobs)
+
+    @cached_property
+    def parameters(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", exclude_defaults=True)
+
+    @cached_property
+    def key(self) -> str:
+        return key_of(self.parameters)
+
+    def sample(self, seed: int, index: int) -> tuple[Sample, int]:
+        """Sample number `index`, and the seed of its bootstrap. Raises UntestableError."""
+        entropy = np.random.SeedSequence([seed, int(self.key, 16)], spawn_key=(index,))
+        generator = np.random.default_rng(entropy)
+        bootstrap_seed = int(generator.integers(2**63))
+        sample = with_seasons(Sample(*self._generate(generator)), self.seasonal or False)
+        if not isinstance(self.breaks, GivenBreaks):
+            return with_breaks(sample, self.breaks), bootstrap_seed
+        places = (map(self.position, kind) for kind in (self.breaks.mean, self.breaks.variance))
+        return with_breaks(sample, Breaks(*places)), bootstrap_seed
+
+    @cached_property
+    def _burn_in(self) -> int:
+        if self.from_zero:
+            return 0
+        root = max(0.5, *(largest_root(part.ar) for part in (self, *self.covariates)))
+        steps = math.ceil(math.log(_FORGOTTEN) / math.log(root))
+        return min(_LONGEST_BURN_IN, steps) + len(self.ar) + len(self.ma)
+
+    def _generate(self, generator: np.random.Generator) -> tuple[Floats, Floats | None]:
+        burn_in = self._burn_in
+        main, walk, noise, *others = self._shocks(generator)
+        y = self._by_regime("drift", self.drift).cumsum()
+        y += self.sd * _arima(main, self.ar, self.ma, self.integrated, burn_in)
+        y += self.walk_sd * _mix(main, walk, self.correlation)[burn_in:].cumsum()
+        y += self.noise_sd * noise[burn_in:]
+        if not self.covariates:
+            return y, None
+        x = np.array(
+            [
+                _arima(_mix(main, own, part.correlation), part.ar, (), part.integrated, burn_in)
+                for part, own in zip(self.covariates, others, strict=True)
+            ]
+        )
+        y += np.array([part.slope for part in self.covariates]) @ x
+        if not self.residuals:
+            return y, x
+        regressors = np.vstack([np.ones(self.nobs), x]).T
+        return y - regressors @ np.linalg.lstsq(regressors, y)[0], None
+
+    def _shocks(self, generator: np.random.Generator) -> Floats:
+        """Independent rows, of unit variance in the first regime, with the burn-in."""
+        shape = 3 + len(self.covariates), self._burn_in + self.nobs
+        if self.t_df is None:
+            shocks = generator.standard_normal(shape)
+        else:
+            shocks = generator.standard_t(self.t_df, shape) * math.sqrt(1 - 2 / self.t_df)
+        for outlier in self.outliers:
+            first = self._burn_in + self.position(outlier.at)
+            shocks[0, first : first + len(outlier.sizes)] += outlier.sizes
+        shocks[:, self._burn_in :] *= self._by_regime("scale", 1.0)
+        return shocks
+
+    def _by_regime(self, name: Literal["scale", "drift"], first: float) -> Floats:
+        values = np.full(self.nobs, first, float)
+        for regime in sorted(self.regimes, key=lambda regime: self.position(regime.at)):
+            if (value := getattr(regime, name)) is not None:
+                values[self.position(regime.at) :] = value
+        return values
+
+
+def _mix(main: Floats, own: Floats, correlation: float) -> Floats:
+    return correlation * main + math.sqrt(1 - correlation**2) * own
+
+
+def _arima(
+    shocks: Floats, ar: tuple[float, ...], ma: tuple[float, ...], integrated: int, burn_in: int
+) -> Floats:
+    path: Floats = lfilter([1.0, *ma], [1.0, *(-phi for phi in ar)], shocks)[burn_in:]
+    for _ in range(integrated):
+        path = path.cumsum()
+    return path

@@ -1,0 +1,83 @@
+"""A study, ready to run: tables of cells, each one test under one process."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from rootwatch import limits
+from rootwatch.errors import ConfigError
+from rootwatch.options import Options, unknown
+from rootwatch.simulation.process import Process
+from rootwatch.study.jobs import key_of, request_key
+from rootwatch.trial import Request
+
+Kind = Literal["bootstrap", "tabled"]
+KINDS: tuple[Kind, ...] = ("bootstrap", "tabled")
+
+DEFAULT_SAMPLES, DEFAULT_REPS = 500, 199
+
+Samples = Annotated[int, Field(ge=1, le=limits.DRAWS)]
+Reps = Annotated[int, Field(ge=0, le=limits.DRAWS)]
+Seed = Annotated[int, Field(ge=0, lt=2**63)]
+
+
+class Overrides(Options):
+    """What the caller puts in place of a design's or a battery's own settings."""
+
+    samples: Samples | None = None
+    reps: Reps | None = None
+    seed: Seed | None = None
+    tests: tuple[str, ...] = ()
+
+    def keeps(self, label: str, test: str) -> bool:
+        return not self.tests or label in self.tests or test in self.tests
+
+    def check_tests(self, known: Sequence[str]) -> None:
+        for name in self.tests:
+            if name not in known:
+                raise ConfigError(unknown("test", name, known))
+
+
+@dataclass(frozen=True, eq=False)
+class Cell:
+    """The request's seed seeds the samples, and through them their bootstraps."""
+
+    process_name: str
+    process: Process
+    label: str
+    request: Request
+    levels: tuple[float, ...]
+    samples: int
+    printed: Mapping[tuple[Kind, float], float] = field(default_factory=dict)  # by kind and level
+    printed_samples: int | None = None
+
+    @cached_property
+    def key(self) -> str:
+        """Cells with one key have the same outcome on each sample."""
+        return key_of(self.process.key, request_key(self.request), self.levels)
+
+    @property
+    def seed(self) -> int:
+        return self.request.resampling.seed
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    cells: tuple[Cell, ...]
+    aim: tuple[float, float] | None = None  # where the rates should lie
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    title: str
+    tables: tuple[Table, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [cell for table in self.tables for cell in table.cells]
