@@ -1,0 +1,1 @@
+"""Reports from plain data: the HTML page, publication tables, and the figure of one series."""

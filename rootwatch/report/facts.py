@@ -1,0 +1,113 @@
+"""What reports are made from. Fields are named as the warehouse's columns are."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Any
+
+from kernels.jit import Floats
+from rootwatch.sample import Sample
+from rootwatch.series import Days
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One test's result, or the `reason` that it has none."""
+
+    test: str
+    null_hypothesis: str
+    reason: str | None = None
+    statistic: float | None = None
+    pvalue: float | None = None
+    pvalue_bound: str | None = None
+    pvalue_se: float | None = None
+    pvalue_tabled: float | None = None
+    pvalue_tabled_bound: str | None = None
+    critical_values: Mapping[str, float] = field(default_factory=dict)
+    critical_values_tabled: Mapping[str, float] = field(default_factory=dict)
+    null_percentiles: Sequence[float] = ()
+    reps: int = 0
+    lags: int | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+    deciding: bool = False
+    run_id: str | None = None
+    version: str | None = None
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """A series at one vintage."""
+
+    series_id: str
+    title: str
+    source: str
+    specification: Mapping[str, Any]
+    vintage: date
+    dated_by: str | None
+    verdict: str | None
+    borderline: bool
+    integration_order: int | None
+    sample: Sample | None
+    findings: Mapping[str, Finding]  # by test, in the battery's order
+
+    @property
+    def alpha(self) -> float:
+        return float(self.specification["alpha"])
+
+    def decider(self, null: str) -> Finding | None:
+        found = (f for f in self.findings.values() if f.deciding and f.null_hypothesis == null)
+        return next(found, None)
+
+
+@dataclass(frozen=True)
+class Step:
+    """A tested vintage in a series' history."""
+
+    vintage: date
+    verdict: str | None
+    borderline: bool
+    pvalues: Mapping[str, tuple[float | None, str | None]]  # by test, each with its bound
+
+
+@dataclass(frozen=True)
+class Change:
+    vintage: date
+    previous_vintage: date
+    previous: str
+    verdict: str
+    cause: str | None
+    borderline: bool
+
+
+@dataclass(frozen=True)
+class Release:
+    """A vintage's published values, beside earlier values of the same periods (NaN for none)."""
+
+    periods: Days
+    values: Floats
+    before: Floats  # in the vintage before
+    first: Floats  # as first stored
+    n_new: int
+    n_revised: int
+
+
+@dataclass(frozen=True)
+class Dossier:
+    """All that the page shows of one series."""
+
+    latest: Assessment
+    history: Sequence[Step]  # oldest first
+    changes: Sequence[Change]
+    release: Release | None
+
+
+@dataclass(frozen=True)
+class Overview:
+    name: str  # of the warehouse
+    known_on: date | None
+    updated_at: datetime | None
+    dossiers: Sequence[Dossier]
+    untested: Sequence[str]
+    failures: Sequence[str]

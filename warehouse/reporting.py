@@ -1,0 +1,180 @@
+"""What reports need, read from the published views alone."""
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from datetime import date
+from fnmatch import fnmatchcase
+from typing import Any
+
+import numpy as np
+from duckdb import DuckDBPyConnection
+
+from rootwatch.errors import ConfigError
+from rootwatch.options import unknown
+from rootwatch.report.facts import Assessment, Change, Dossier, Finding, Overview, Release, Step
+from rootwatch.sample import Regimes, Sample
+from warehouse.published import records
+
+Row = dict[str, Any]
+
+# Every query starts from each chosen series' newest tested vintage on the chosen day.
+_NEWEST = """WITH newest AS (
+    SELECT series_id, max(vintage) AS vintage FROM results
+    WHERE series_id IN (SELECT unnest(CAST($1 AS VARCHAR[]))) AND vintage <= $2 GROUP BY series_id
+) """
+
+_SERIES = """
+SELECT series_id, coalesce(nullif(title, ''), series_id) AS title, source, specification, vintage,
+    dated_by, verdict, coalesce(borderline, false) AS borderline, integration_order
+FROM newest JOIN series USING (series_id) LEFT JOIN vintages USING (series_id, vintage)
+LEFT JOIN verdicts USING (series_id, vintage) LEFT JOIN integration_order USING (series_id, vintage)
+"""
+
+_FINDINGS = """
+SELECT results.*, runs.version
+FROM newest JOIN results USING (series_id, vintage) LEFT JOIN runs USING (run_id)"""
+
+_SAMPLES = """
+SELECT * EXCLUDE (x, periods), [day - DATE '1970-01-01' FOR day IN periods] AS days FROM samples
+WHERE sample_key IN (SELECT sample_key FROM newest JOIN results USING (series_id, vintage))"""
+
+_HISTORY = """
+SELECT series_id, vintage, verdict, coalesce(borderline, false) AS borderline,
+    list(test) AS tests, list(pvalue) AS pvalues, list(pvalue_bound) AS bounds
+FROM results LEFT JOIN verdicts USING (series_id, vintage)
+WHERE vintage <= $2 AND series_id IN (SELECT series_id FROM newest)
+GROUP BY series_id, vintage, verdict, borderline ORDER BY vintage"""
+
+_CHANGES = """
+SELECT series_id, vintage, previous_vintage, previous, verdict, cause, borderline
+FROM verdict_changes WHERE vintage <= $2 AND series_id IN (SELECT series_id FROM newest)
+ORDER BY vintage"""
+
+_RELEASES = """, periods AS (
+    SELECT series_id, vintage, period - DATE '1970-01-01' AS day,
+        any_value(value) FILTER (realtime_end >= vintage) AS value,
+        any_value(value) FILTER (vintage - 1 BETWEEN realtime_start AND realtime_end) AS before,
+        arg_min(value, realtime_start) AS first
+    FROM newest JOIN observations USING (series_id) WHERE realtime_start <= vintage
+    GROUP BY series_id, vintage, period
+)
+SELECT series_id, n_new, n_revised, list(day) AS days, list(value) AS "values",
+    list(before) AS before, list(first) AS first
+FROM periods JOIN vintages USING (series_id, vintage) GROUP BY series_id, n_new, n_revised"""
+
+
+def choose_series(connection: DuckDBPyConnection, wanted: Sequence[str]) -> list[str]:
+    """Ids, in the order asked for or else the configuration's. Each wish is an id or a pattern."""
+    stored = [row["series_id"] for row in records(connection, "FROM series ORDER BY series_id")]
+    if not wanted:
+        return _as_configured(connection, stored)
+    chosen = []
+    for text in wanted:
+        for wish in [text] if text in stored else map(str.strip, text.split(",")):
+            matches = [wish] if wish in stored else [s for s in stored if fnmatchcase(s, wish)]
+            if not matches:
+                raise ConfigError(unknown("series", wish, stored))
+            chosen += matches
+    return list(dict.fromkeys(chosen))
+
+
+def _as_configured(connection: DuckDBPyConnection, stored: list[str]) -> list[str]:
+    entries = json.loads(_last_run(connection).get("configuration") or "{}").get("series", ())
+    places = {entry["id"]: at for at, entry in enumerate(entries)}
+    patterns = {key.replace("{name}", "*"): at for key, at in places.items() if "{name}" in key}
+
+    def place(name: str) -> int:
+        matched = (at for pattern, at in patterns.items() if fnmatchcase(name, pattern))
+        return places.get(name, next(matched, len(entries)))
+
+    return sorted(stored, key=place)
+
+
+def _last_run(connection: DuckDBPyConnection) -> Row:
+    return next(iter(records(connection, "FROM runs ORDER BY started_at DESC LIMIT 1")), {})
+
+
+class Reader:
+    """The chosen series, as they were known on a day."""
+
+    def __init__(
+        self, connection: DuckDBPyConnection, series: Sequence[str], known_on: date | None
+    ) -> None:
+        self._connection, self._series, self._known_on = connection, list(series), known_on
+
+    def _rows(self, query: str) -> list[Row]:
+        return records(self._connection, _NEWEST + query, self._series, self._known_on or date.max)
+
+    def _by_series(self, query: str) -> defaultdict[str, list[Row]]:
+        grouped = defaultdict(list)
+        for row in self._rows(query):
+            grouped[row.pop("series_id")].append(row)
+        return grouped
+
+    def assessments(self) -> list[Assessment]:
+        findings = self._by_series(_FINDINGS)
+        samples = {row["sample_key"]: _sample(row) for row in self._rows(_SAMPLES)}
+        found = {}
+        for row in self._rows(_SERIES):
+            specification = json.loads(row.pop("specification"))
+            results = {result["test"]: result for result in findings[row["series_id"]]}
+            found[row["series_id"]] = Assessment(
+                **row,
+                specification=specification,
+                sample=samples.get(next(iter(results.values()))["sample_key"]),
+                findings={t: _finding(results[t]) for t in specification["tests"] if t in results},
+            )
+        return [found[name] for name in self._series if name in found]
+
+    def overview(self, name: str, tests: Sequence[str] = ()) -> Overview:
+        """With `tests`, only those and the ones that decide a verdict."""
+        history, changes, releases = map(self._by_series, (_HISTORY, _CHANGES, _RELEASES))
+        dossiers = [
+            Dossier(
+                _only(latest, tests),
+                [_step(row) for row in history[latest.series_id]],
+                [Change(**row) for row in changes[latest.series_id]],
+                next(map(_release, releases[latest.series_id]), None),
+            )
+            for latest in self.assessments()
+        ]
+        tested, run = {d.latest.series_id for d in dossiers}, _last_run(self._connection)
+        untested = [series for series in self._series if series not in tested]
+        failures = run.get("failures") or ()
+        return Overview(name, self._known_on, run.get("started_at"), dossiers, untested, failures)
+
+
+def _only(assessment: Assessment, tests: Sequence[str]) -> Assessment:
+    kept = {t: f for t, f in assessment.findings.items() if not tests or t in tests or f.deciding}
+    return replace(assessment, findings=kept)
+
+
+def _finding(row: Row) -> Finding:
+    given = {f.name: row[f.name] for f in fields(Finding) if row[f.name] is not None}
+    for name in given.keys() & {"critical_values", "critical_values_tabled", "options", "details"}:
+        given[name] = json.loads(given[name])
+    return Finding(**given)
+
+
+def _sample(row: Row) -> Sample:
+    return Sample(
+        np.array(row["y"]),
+        periods=np.array(row["days"]).astype("datetime64[D]"),
+        frequency=row["frequency"],
+        regimes=Regimes(tuple(row["mean_breaks"]), tuple(row["variance_breaks"])),
+        seasons=row["seasons"],
+    )
+
+
+def _step(row: Row) -> Step:
+    pvalues = dict(zip(row["tests"], zip(row["pvalues"], row["bounds"], strict=True), strict=True))
+    return Step(row["vintage"], row["verdict"], row["borderline"], pvalues)
+
+
+def _release(row: Row) -> Release:
+    order = np.argsort(row["days"])
+    periods = np.array(row["days"])[order].astype("datetime64[D]")
+    values, before, first = (np.array(row[k], float)[order] for k in ("values", "before", "first"))
+    return Release(periods, values, before, first, row["n_new"], row["n_revised"])
