@@ -1,7 +1,7 @@
-"""Reading takes time in proportion to a file's size: `python benchmarks/reading.py`.
+"""The CPU time of reading five layouts, at two sizes each, against pandas on the larger file.
 
-Each layout is read at two sizes, in CPU time, beside pandas reading the larger file with no
-regard to what it holds. Exits with 1 if a byte of the larger costs over 1.5 times one of the smaller.
+Growth is the cost of a byte of the larger file over that of the smaller: 1 is linear.
+Run from the repository's root: OMP_NUM_THREADS=1 python -m benchmarks.reading
 """
 
 import sys

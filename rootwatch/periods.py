@@ -112,6 +112,7 @@ _SHAPES |= {
 }
 
 _ISO_DAY = re.compile(r"([12]\d{3})-(\d\d)-(\d\d)", re.ASCII)
+_SHORT_MONTH = re.compile(r"(\d\d):(0[1-9]|1[0-2])|(0[1-9]|1[0-2])/(\d\d)", re.ASCII)
 _TIME_OF_DAY = re.compile(r"(?<=\d)[ t]\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m|z|utc|[+-][\d:]+)?$")
 _FOOTNOTE = re.compile(r"\[[^\]]*\]|\((?![qt]\d)[^)]{0,12}\)| \d[/)]$|[*†‡¹²³⁴⁵⁶⁷⁸⁹⁽⁾]")
 _TOKEN = re.compile(r"[0-9]+|[^\W\d_]+|[^\s\-–/.:,_'’°()]")
@@ -133,6 +134,8 @@ def spell(text: str) -> Spelling | None:
     if len(text) > _LONGEST_LABEL:
         return None
     bare = _TIME_OF_DAY.sub("", fold(_FOOTNOTE.sub(" ", text.lower())).strip())
+    if short := _SHORT_MONTH.fullmatch(bare):
+        return Spelling("year-n", int(short[1] or short[4]), int(short[2] or short[3]))
     tokens = _TOKEN.findall(re.sub(r"^x(?=\d{4})|(?<=m\d\d)d(?=\d)", " ", bare))
     if len(tokens) == 1 and tokens[0].isdigit() and len(tokens[0]) in (6, 8):
         digits = tokens[0]
@@ -160,6 +163,8 @@ def _match_shape(shape: str, numbers: list[int], widths: list[int]) -> Spelling 
         year = numbers.pop(shape.index("Y")) if "Y" in shape else NO_YEAR
         first, last = numbers
         return Spelling("Q", year, last // 3) if last % 3 == 0 and last - first == 2 else None
+    if shape == "YY":  # the fiscal year 2019/2020
+        return Spelling("A", numbers[0]) if numbers[1] == numbers[0] + 1 else None
     if shape not in _SHAPES:
         return None
     form, order = _SHAPES[shape]

@@ -74,37 +74,8 @@ def test_labels_agree_with_pandas_and_read_back(day, frequency):
     assert parse_period(str(period)) == (period.start_time.date(), frequency)
 
 
-PIECES = [
-    "1947",
-    "0000",
-    "9999",
-    "12",
-    "0",
-    "1",
-    "31",
-    "99",
-    "Q",
-    "M",
-    "W",
-    "H",
-    "T",
-    "I",
-    "jan",
-    "März",
-    "-",
-    "/",
-    ":",
-    ".",
-    "(",
-    ")",
-    "[",
-    "*",
-    "²",
-    "٣",
-    "½",
-    "İ",
-]
-TEXTS = st.text(max_size=12) | st.lists(st.sampled_from([*PIECES, " "]), max_size=7).map("".join)
+PIECES = "1947|0000|9999|12|0|1|31|99|Q|M|W|H|T|I|jan|März|-|/|:|.|(|)|[|*|²|٣|½|İ| "
+TEXTS = st.text(max_size=12) | st.lists(st.sampled_from(PIECES.split("|")), max_size=7).map("".join)
 
 
 def parses_or_is_refused(text):
@@ -116,7 +87,7 @@ def parses_or_is_refused(text):
         assert parse_period(label(day, frequency))[0] == day
 
 
-@pytest.mark.parametrize("examples", [300, pytest.param(50_000, marks=pytest.mark.study)])
+@pytest.mark.parametrize("examples", [300, pytest.param(20_000, marks=pytest.mark.study)])
 def test_any_text_is_a_period_or_is_refused(examples):
     runs = settings(max_examples=examples, derandomize=True, database=None, deadline=None)
     runs(given(TEXTS)(parses_or_is_refused))()

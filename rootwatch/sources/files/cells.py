@@ -131,9 +131,6 @@ class Cells:
     def text(self, code: int | np.integer) -> str:
         return text_of(self._cells[code])
 
-    def is_text(self, code: int | np.integer) -> bool:
-        return isinstance(self._cells[code], str)
-
     def spelling(self, code: int) -> Spelling | None:
         if code not in self._spellings:
             self._spellings[code] = spell(self.text(code))

@@ -105,7 +105,7 @@ def _assign(block: Block, columns: list[Column], log: Log) -> Purposes:
     keys = sorted((c for c in candidates if c.position in chosen), key=lambda c: c.position)
     if vintage is None and repeats:
         vintage = _unnamed_vintage(columns, combine(periods, *(c.codes for c in keys)), log)
-    is_long = has_value_column and (repeats or any(not c.numeric for c in columns))
+    is_long = has_value_column and (repeats or any(c.role in _KEY_ROLES for c in columns))
     values = []
     for column in columns:
         if column.position in chosen or column is vintage:

@@ -22,7 +22,7 @@ _VINTAGE_SUFFIX = re.compile(
 )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class HeaderRow:
     position: int
     role: Role  # of the label over the periods
@@ -48,43 +48,42 @@ class Header:
 
 
 def read_header(block: Block, columns: Ints, log: Log) -> Header:
-    rows = _header_rows(block, columns)
+    width, rows = len(columns), _header_rows(block, columns)
     transform = next((row for row in rows if row.role is Role.TRANSFORM), None)
     part_row, parts = _grid_row(block, rows)
-    naming = sorted(
-        (row for row in rows if row is not transform and row is not part_row), key=_preference
-    )
-    given = part_row.codes if part_row else np.zeros(len(columns), np.intp)
-    usable = [row for row in naming if row.role is not Role.REMARK]
-    if part_row:  # what stands over one month only is a title that happens to hold a separator
-        usable = [row for row in usable if row.role is Role.ID or all(row.texts)]
+    usable = _naming_rows(rows, part_row)
+    given = part_row.codes if part_row else np.zeros(width, np.intp)
     keys = choose_keys({row.position: row.codes for row in usable}, given)
     chosen = [row for row in rows if row.position in keys] or usable[:1]
-    date_row = next((row for row in chosen if row.dated), None)
-    title_row = _title_row([row for row in usable if all(row is not other for other in chosen)])
+    title_row = _title_row([row for row in usable if row not in chosen])
     header = Header(
-        _joined(chosen, len(columns)),
-        title_row.texts if title_row else [""] * len(columns),
-        [_transform_code(text) for text in transform.texts] if transform else [None] * len(columns),
+        _joined(chosen, width),
+        title_row.texts if title_row else [""] * width,
+        [_transform_code(text) for text in transform.texts] if transform else [None] * width,
         parts,
     )
-    if date_row:
-        others = [row for row in chosen if row is not date_row]
-        constant = (row for row in usable if not row.dated and row.role in {Role.ID, *TIME_ROLES})
-        others = others or list(constant)[:1]
+    if date_row := next((row for row in chosen if row.dated), None):
+        constant = [row for row in usable if not row.dated and row.role in {Role.ID, *TIME_ROLES}]
+        header.stems = _joined(
+            [row for row in chosen if row is not date_row] or constant[:1], width
+        )
         header.dates = [label for text in date_row.texts if (label := spell(text))]
-        header.stems = _joined(others, len(columns))
         header.surely_vintages = date_row.role is Role.VINTAGE
     else:
         _split_off_dates(header)
     _split_off_codes(header, block)
     used = {row.position for row in (*chosen, title_row, transform, part_row) if row}
-    for position in block.header:
-        if position not in used:
-            log.skip(
-                block.grid.place(position), f"before the data: {block.grid.row_text(position)}"
-            )
+    for row in set(block.header) - used:
+        log.skip(block.grid.place(row), f"before the data: {block.grid.row_text(row)}")
     return header
+
+
+def _naming_rows(rows: list[HeaderRow], part_row: HeaderRow | None) -> list[HeaderRow]:
+    """The rows that could name the columns, the best first."""
+    usable = [r for r in rows if r is not part_row and r.role not in (Role.REMARK, Role.TRANSFORM)]
+    if part_row:  # what stands over some months only is a title that happens to hold a separator
+        usable = [row for row in usable if row.role is Role.ID or all(row.texts)]
+    return sorted(usable, key=_preference)
 
 
 def _header_rows(block: Block, columns: Ints) -> list[HeaderRow]:
@@ -94,10 +93,8 @@ def _header_rows(block: Block, columns: Ints) -> list[HeaderRow]:
         codes: Codes = grid.codes[position, columns]
         if not codes.all() and position != positions[-1]:
             codes = fill_forward(codes, codes != 0)  # merged cells over a lower heading
-        # Keys that stand left of the values have their own heading on the row of the periods.
-        label = grid.text(position, block.axis.columns[-1]) or grid.text(
-            position, block.axis.columns[0]
-        )
+        corner = (grid.text(position, column) for column in block.axis.columns[::-1])
+        label = next(filter(None, corner), "")
         kinds = grid.cells.kinds[codes]
         texts = [grid.cells.text(code) for code in codes.tolist()]
         dated = all(_is_date(text, kind) for text, kind in zip(texts, kinds.tolist(), strict=True))

@@ -13,6 +13,7 @@ class Role(Enum):
     YEAR = auto()
     QUARTER = auto()
     MONTH = auto()
+    WEEK = auto()
     DAY = auto()
     PERIOD = auto()
     VALUE = auto()
@@ -26,7 +27,7 @@ class Role(Enum):
     OTHER = auto()
 
 
-TIME_ROLES = frozenset({Role.YEAR, Role.QUARTER, Role.MONTH, Role.DAY, Role.PERIOD})
+TIME_ROLES = frozenset({Role.YEAR, Role.QUARTER, Role.MONTH, Role.WEEK, Role.DAY, Role.PERIOD})
 VINTAGE_ROLES = frozenset({Role.VINTAGE, Role.VINTAGE_END})
 
 # Matched in this order against a whole heading: lower case, no accents, no spaces or punctuation.
@@ -38,10 +39,11 @@ _PATTERNS = {
     Role.YEAR: r"(calendar|fiscal|ref)?years?|yr|yyyy|jahre?|annees?|ano|anno|jaar|ar|rok|vuosi",
     Role.QUARTER: r"quarters?|qtr|qrt|qq?|quartale?|trimestres?|trim|kwartaal|kvartal|kwartal",
     Role.MONTH: r"months?|mon|mo|mth|mm|monate?|mois|mes|mese|maand|manad|maned|miesiac",
+    Role.WEEK: r"week|wk|woche|semaine",
     Role.DAY: r"day|dd|tag|jour|dia|giorno|dag",
     Role.PERIOD: r"(obs|observation|ref|reference|sas|effective|cal|trade|[qmd])?(dates?|period)"
     r"|time(period|stamp|code)?|datetime|period(s|e|es|en|o|startdate)|datum|fecha|dato"
-    r"|per|zeit(raum)?|tid|tiempo|temps|week(ending)?|(year|yyyy)(q|qtr|quarter|m|mm|month|mmdd)"
+    r"|per|zeit(raum)?|tid|tiempo|temps|weekending|(year|yyyy)(q|qtr|quarter|m|mm|month|mmdd)"
     r"|(month|quarter)end(ing)?|endof(period|month|quarter)",
     Role.VALUE: r"(obs|observation|data)?values?|valeur|wert|valor|valore|waarde|varde|verdi",
     Role.TRANSFORM: r"transform(ation)?(codes?)?|tcodes?",
@@ -61,7 +63,7 @@ _PATTERNS = {
 _ROLES = re.compile("|".join(f"(?P<{role.name}>{words})" for role, words in _PATTERNS.items()))
 _UNIT = re.compile(
     r"%|[$€£]|^[(\[].*[)\]]$|= ?100|\b(per ?cent|percentage|prozent|[mb]illions?|thousands?|units?"
-    r"|bn|mn|mio|mrd|index|dollars|seasonally)\b|(?<!\S)(usd|eur|gbp|pct|n?sa|saar)(?!\S)"
+    r"|bn|mn|mio|mrd|index|dollars|seasonally|chained|prices)\b|(?<!\S)(usd|eur|gbp|pct|n?sa|saar)(?!\S)"
 )
 _DOCUMENTATION = re.compile(
     r"read ?me|meta ?data|licen[cs]e|^(notes?|contents?|cover( sheet)?|about|info(rmation)?|index"

@@ -18,6 +18,7 @@ from rootwatch.sources.files.grid import Grid, Ints, Mask
 from rootwatch.sources.files.headings import TIME_ROLES, role_of
 from rootwatch.sources.files.log import Log
 
+_CONTINUED = re.compile(r"(?i)\b(continued|cont\.|cont'd|fortsetzung|suite)")
 _SUMMARY = re.compile(
     r"(?i)total|sum|aver|avg|mean|annual|year|jahr|moyenne|media|change|growth|%"
     r"|\d{4} ?(-|–|to) ?\d{4}"
@@ -31,6 +32,7 @@ class Block:
     header: list[int]  # the rows between the previous block and the first period
     runs: list[range] = field(default_factory=list)  # of rows with periods
     captions: list[str] = field(default_factory=list)  # the text just above each run
+    set_apart: bool = False  # some run follows an empty row and a caption of its own
 
     @property
     def rows(self) -> Ints:
@@ -71,6 +73,8 @@ def _vintages_run_down(grid: Grid, rows: Axis, columns: Axis, log: Log) -> bool:
     """With dates on both edges, the vintages are those that come after the periods they hold."""
     if rows.rank is Rank.VINTAGES:
         return True
+    if rows.rank is Rank.DECLARED and columns.length < min(rows.length, 5):
+        return False  # a few base years
     numbers = grid.numeric[np.ix_(rows.live, columns.live)]
     try:
         down, across = (
@@ -111,34 +115,37 @@ def _stacked_blocks(grid: Grid, axis: Axis, log: Log) -> list[Block]:
     blocks: list[Block] = []
     seen: set[int] = set()
     for previous, run in pairwise([range(0), *runs]):
-        gap = range(previous.stop, run.start)
-        filled = [row for row in gap if grid.codes[row].any()]
-        label = int(axis.index[run.start])
+        filled = [row for row in range(previous.stop, run.start) if grid.codes[row].any()]
+        unbroken = len(filled) == run.start - previous.stop
+        captions = [grid.row_text(row) for row in filled if not grid.codes[row, values].any()]
+        caption = captions[-1] if captions and not _CONTINUED.search(captions[-1]) else ""
+        before, label = axis.index[[previous.stop - 1, run.start]].tolist()
+        same_form = axis.labels[before].form == axis.labels[label].form
+        continues = unbroken and same_form and label not in seen
         if not blocks:
-            is_header = True
             _refuse_broken_periods(grid, axis, filled[-1:], run.start, values)
-        else:
-            same_form = axis.labels[label].form == axis.labels[axis.index[previous[-1]]].form
-            continues = label not in seen and same_form and len(filled) == len(gap)
-            is_header = any(_is_header(grid, axis, row, values, continues) for row in filled)
-        if is_header:
+        if not blocks or any(_is_header(grid, axis, row, values, continues) for row in filled):
             blocks.append(Block(grid, axis, [row for row in filled if axis.index[row] < 0]))
             seen = set()
         else:
-            _refuse_undated_values(grid, axis, filled, values, inside=len(filled) == len(gap))
+            _refuse_undated_values(grid, axis, filled, values, inside=unbroken)
             _skip(grid, filled, "no period", log)
-        captions = [row for row in filled if not grid.codes[row, values].any()]
-        blocks[-1].captions.append(grid.row_text(captions[-1]) if captions else "")
+            blocks[-1].set_apart |= bool(caption) and not unbroken
+        blocks[-1].captions.append(caption)
         blocks[-1].runs.append(run)
         seen.update(axis.index[run.start : run.stop].tolist())
-    last = runs[-1].stop
-    footer = (last + np.flatnonzero(grid.codes[last:].any(axis=1))).tolist()
-    _refuse_broken_periods(grid, axis, footer, last - 1, values)
+    _read_footer(blocks, values, log)
+    return blocks
+
+
+def _read_footer(blocks: list[Block], values: Mask, log: Log) -> None:
+    grid, axis, end = blocks[-1].grid, blocks[-1].axis, blocks[-1].runs[-1].stop
+    footer = (end + np.flatnonzero(grid.codes[end:].any(axis=1))).tolist()
+    _refuse_broken_periods(grid, axis, footer, end - 1, values)
     if grid.turned and not blocks[0].header:  # the names stand to the right of the values
         blocks[0].header = footer
     else:
         _skip(grid, footer, "after the data", log)
-    return blocks
 
 
 def _runs(axis: Axis) -> list[range]:

@@ -115,13 +115,14 @@ def _row_groups(block: Block, purposes: Purposes, dating: Dating) -> list[Group]
 
 
 def _sections(block: Block, entries: Ints) -> tuple[list[str], Ints]:
-    """Captions such as the name of the next country, if the same periods come again under them."""
+    """Captions such as "Forecasts" or a country's name, if they begin a series of their own."""
     under_header = block.header and block.captions[0] == block.grid.row_text(block.header[-1])
     captions = [block.captions[0] if under_header else "", *block.captions[1:]]
     latest = np.maximum.accumulate([at * bool(caption) for at, caption in enumerate(captions)])
     sections = np.repeat(latest, [len(run) for run in block.runs])
     repeats = len(entries) - count(entries)
-    if 2 * repeats >= min(np.count_nonzero(sections), np.count_nonzero(sections == 0)) > 0:
+    shorter = min(np.count_nonzero(sections), np.count_nonzero(sections == 0))
+    if block.set_apart or 2 * repeats >= shorter > 0:
         return captions, sections
     return [""], np.zeros_like(entries)
 

@@ -16,7 +16,7 @@ def serial(moment):
 
 
 DAY_FORMATS = "%Y-%m-%d|%d/%m/%Y|%m/%d/%Y|%d.%m.%y|%m/%d/%y|%y-%m-%d|%Y%m%d|%d-%b-%y|%b %d, %Y"
-MONTH_FORMATS = "%Y-%m|%Y:%m|%YM%m|%Y%m|%Y.%m|%m/%Y|%m.%Y|%Y%b|%b-%y|%B %Y"
+MONTH_FORMATS = "%Y-%m|%Y:%m|%YM%m|%Y%m|%Y.%m|%m/%Y|%m.%Y|%Y%b|%b-%y|%B %Y|%y:%m|%m/%y"
 ANY_FREQUENCY = {
     **{f"first {f}": lambda p, f=f: p.start_time.strftime(f) for f in DAY_FORMATS.split("|")},
     **{f"last {f}": lambda p, f=f: p.end_time.strftime(f) for f in DAY_FORMATS.split("|")},
@@ -61,8 +61,9 @@ def test_days_and_weeks_keep_their_dates(read_text, spelling, rule, frequency):
     assert list(observed(history)) == list(days.strftime("%Y-%m-%d"))
 
 
-def test_fiscal_years(read_text):
-    contents = read_text(table(["2009-10", "2010-11", "2011-12"]))
+@pytest.mark.parametrize("labels", ["2009-10 2010-11 2011-12", "2009/2010 2010/2011 2011/2012"])
+def test_fiscal_years(read_text, labels):
+    contents = read_text(table(labels.split()))
     assert list(observed(contents.select())) == ["2009", "2010", "2011"]
 
 

@@ -14,6 +14,7 @@ from tests.rootwatch.sources.files.reading import months, newest, quarters
 
 TEXT = "Période;PIB déflaté\nJan 2019;1,5\nfévr. 2019;2,5\nMärz 2019;3,5\n"
 EXPECTED = {"PIB déflaté": months(1.5, 2.5, 3.5)}
+ENCODINGS = "utf-8 utf-8-sig utf-16 utf-16-le utf-16-be utf-32 cp1252 mac_roman cp850"
 FRAME = pd.DataFrame({"qtr": pd.date_range("2019", periods=3, freq="QS"), "x": [0.1, 0.2, 0.3]})
 FROM_FRAME = {"x": quarters(0.1, 0.2, 0.3)}
 
@@ -40,20 +41,7 @@ def parquet(path, frame, metadata=""):
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
-@pytest.mark.parametrize(
-    "encoding",
-    [
-        "utf-8",
-        "utf-8-sig",
-        "utf-16",
-        "utf-16-le",
-        "utf-16-be",
-        "utf-32",
-        "cp1252",
-        "mac_roman",
-        "cp850",
-    ],
-)
+@pytest.mark.parametrize("encoding", ENCODINGS.split())
 def test_encodings(read_bytes, encoding, newline):
     assert newest(read_bytes(TEXT.replace("\n", newline).encode(encoding))) == EXPECTED
 

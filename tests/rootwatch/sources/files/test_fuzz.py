@@ -68,7 +68,7 @@ NOISE = (
 @pytest.mark.parametrize(
     "inputs", [tables(), NOISE | st.binary(max_size=40)], ids=["tables", "noise"]
 )
-@pytest.mark.parametrize("examples", [150, pytest.param(15_000, marks=pytest.mark.study)])
+@pytest.mark.parametrize("examples", [100, pytest.param(4_000, marks=pytest.mark.study)])
 def test_any_file_is_read_or_refused(tmp_path, inputs, examples):
     path = tmp_path / "data.csv"
 

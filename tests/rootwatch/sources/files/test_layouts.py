@@ -1,5 +1,7 @@
 """One table laid out in many ways gives the same series; a broken one is refused by its place."""
 
+import calendar
+
 import pytest
 
 from rootwatch.errors import SourceError
@@ -112,12 +114,7 @@ def test_a_variant_gives_the_clean_series(read_text, lines):
 
 
 def test_years_across_and_months_down(read_text):
-    rows = [
-        f"{name},{at},{at + 12}"
-        for at, name in enumerate(
-            ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
-        )
-    ]
+    rows = [f"{name},{at},{at + 12}" for at, name in enumerate(calendar.month_abbr[1:])]
     assert observed(read_text("\n".join(["Month,2019,2020", *rows])).select()) == months(*range(24))
 
 
@@ -168,6 +165,25 @@ def test_a_second_block_never_changes_the_first(read_text):
     assert found["cpi (Percent change)"] == dict.fromkeys(GDP, 0.2)
 
 
+def test_rows_under_an_empty_row_and_a_caption_are_not_spliced_on(read_text):
+    def read(caption):
+        return newest(read_text("\n".join([HEADER, *ROWS[:4], "", caption, *ROWS[4:]])))
+
+    assert read("Forecasts")["gdp"] == quarters(1.5, 2.5, 3.5, 4.5)
+    assert read("Forecasts")["Forecasts.gdp"] == quarters(5.5, 6.5, year=2020)
+    assert read("Table 1 (continued)") == {"gdp": GDP, "cpi": CPI}
+
+
+def test_year_and_week_columns(read_text):
+    contents = read_text("year,week,x\n2020,52,1\n2020,53,2\n2021,1,3")
+    assert newest(contents) == {"x": {"2020-12-21": 1, "2020-12-28": 2, "2021-01-04": 3}}
+
+
+def test_a_series_named_value_has_neighbours(read_text):
+    contents = read_text("year,value,rate,why\n2019,1.5,0.25,a\n2020,2.5,0.25,b")
+    assert newest(contents) == {"value": years(1.5, 2.5), "rate": years(0.25, 0.25)}
+
+
 def test_twin_headings_are_both_renamed(read_text):
     assert list(newest(read_text("date,x,x\n2019,1,2\n2020,3,4"))) == [
         "x (column 2)",
@@ -201,11 +217,10 @@ BROKEN = {
         *(f"{n},{p},{v},first" for n, p, v in LONG),
         "gdp,2019Q1,9,second",
     ],
-    "two values for 2019Q3.*row 4.*row 8": [
+    "two values for 2019Q3.*row 4.*row 7": [
         HEADER,
         *ROWS[:4],
-        "",
-        "Source: us",
+        "A remark",
         "2019Q3,9,9",
         *ROWS[4:],
     ],

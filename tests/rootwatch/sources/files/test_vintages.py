@@ -98,6 +98,12 @@ def test_values_that_look_like_years_under_dated_headings(read_text):
     assert by_vintage(read_text(text).select())["2020-02-15"] == quarters(1901, 1950, 1990)
 
 
+def test_a_few_years_as_headings_are_no_periods(read_text):
+    rows = (f"{period},1,2" for period in quarters(*range(8)))
+    contents = read_text("\n".join(["date,2010,2015", *rows]))
+    assert [(h.name, h.frequency) for h in contents.series] == [("2010", "Q"), ("2015", "Q")]
+
+
 def test_two_digit_vintages_span_the_century(read_text):
     history = read_text("DATE,M165M11,M199M12,M112M9\n1965:01,1,2,3\n1965:02,1,2,3").select("M1")
     assert list(by_vintage(history)) == ["1965-11-15", "1999-12-15", "2012-09-15"]
