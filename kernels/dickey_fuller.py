@@ -40,7 +40,7 @@ def gls_detrend(y: Floats, terms: int, c_bar: float, out: Floats) -> float:
 
 
 @kernel
-def _cross_products(u: Floats, terms: int, lags: int) -> Floats:
+def cross_products(u: Floats, terms: int, lags: int) -> Floats:
     """Gram matrix of (level, lags 1.., response), with the terms projected out."""
     n, rows, size = u.size - 1, u.size - 1 - lags, lags + 2
     change = np.empty(n)
@@ -86,7 +86,7 @@ def regressions(u: Floats, terms: int, max_lags: int) -> Floats:
     """
     size, rows = max_lags + 2, u.size - 1 - max_lags
     table = np.full((max_lags + 1, 6), np.nan)
-    factor = _cross_products(u, terms, max_lags)
+    factor = cross_products(u, terms, max_lags)
     level_ss = factor[0, 0]
     if not cholesky(factor, size):
         return table

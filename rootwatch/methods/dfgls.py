@@ -3,37 +3,50 @@
 from collections.abc import Mapping
 from typing import Literal, Unpack
 
+import numpy as np
+
 from kernels import dickey_fuller
-from kernels.jit import Floats
+from kernels.jit import Floats, Ints
 from rootwatch.engine import Common, run_test
 from rootwatch.inputs import Data
 from rootwatch.method import Estimate, Tabled, TableDesign
-from rootwatch.methods.lag_search import C_BAR, Lags, LagSearch
+from rootwatch.methods.dfgls_table import lag_table
+from rootwatch.methods.lag_search import C_BAR, Lags, LagSearch, schwert
 from rootwatch.result import Result
 from rootwatch.sample import Batch, Sample
 from rootwatch.tables.simulated import design, table
 
 
-class Dfgls(LagSearch):
-    name = "dfgls"
-    title = "DF-GLS test"
-    draw_microseconds = 6
+class GlsSearch(LagSearch):
+    """A test built on the DF-GLS regression."""
+
     automatic_rule = "maic"
 
     trend: Literal["c", "ct"] = "c"
     lags: Lags = "maic"
     select_on: Literal["ols", "gls"] = "ols"
 
-    def _fit(self, y: Floats) -> Floats:
+    def regress(self, y: Floats) -> Floats:
+        """The t-ratio and the lags of each row."""
         widest, ols = self.widest(y.shape[1]), self.select_on == "ols"
         return dickey_fuller.dfgls(y, self.terms, C_BAR[self.trend], widest, self.rule, ols)
 
+    def orders(self, y: Floats) -> Ints:
+        return self.regress(y)[:, 1].astype(np.int64)
+
+
+class Dfgls(GlsSearch):
+    name = "dfgls"
+    title = "DF-GLS test"
+    draw_microseconds = 6
+
     def statistics(self, batch: Batch) -> Floats:
-        return self._fit(batch.y)[:, 0]
+        return self.regress(batch.y)[:, 0]
 
     def estimate(self, sample: Sample) -> Estimate:
-        lags = int(self._fit(sample.y[None])[0, 1])
-        return Estimate(sample.nobs - 1 - lags, lags, {"max_lags": self.widest(sample.nobs)})
+        longest = int(schwert(sample.nobs)) if self.max_lags is None else self.max_lags
+        rows = lag_table(sample.y, self.trend, min(longest, self.largest_usable_lag(sample.nobs)))
+        return self.estimate_at(sample, self.orders(sample.y[None])[0], lag_table=rows)
 
     def tabled(self, statistic: float, estimate: Estimate, sample: Sample) -> Tabled:
         # As for ADF: the p-value of the limit, and critical values for the sample's length.
@@ -63,6 +76,7 @@ def dfgls(
 
     A rule chooses `lags` on the OLS-detrended series, which keeps power against distant
     alternatives (Perron and Qu 2007). `select_on="gls"` chooses on the GLS-detrended one.
+    `details["lag_table"]` is the table that Stata's `dfgls` prints.
     """
     options = {"trend": trend, "lags": lags, "max_lags": max_lags, "select_on": select_on}
     return run_test(Dfgls, y, None, common, **options)

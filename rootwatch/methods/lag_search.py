@@ -1,15 +1,19 @@
 """What the Dickey-Fuller family shares: its lag options and its null."""
 
 import math
-from typing import ClassVar, Literal
+from collections.abc import Sequence
+from typing import Any, ClassVar, Literal
 
+import numpy as np
 from pydantic import NonNegativeInt
 
 from kernels import dickey_fuller
+from kernels.jit import Floats, Ints
 from rootwatch.errors import UntestableError
 from rootwatch.method import Estimate, Method, NullModel
 from rootwatch.null_models import unit_root_null
 from rootwatch.options import TERMS, Bootstrap, Trend
+from rootwatch.pvalues import bootstrap_pvalue
 from rootwatch.sample import Sample
 
 Lags = NonNegativeInt | Literal["aic", "bic", "maic", "t-stat", "auto"]
@@ -37,7 +41,19 @@ def check_lags(lags: int, largest: int, nobs: int) -> None:
         )
 
 
-class LagSearch(Method):
+def schwert(nobs: int) -> float:
+    """Schwert's longest lag. Stata rounds it down; statsmodels and arch round it up."""
+    return float(12 * (nobs / 100) ** 0.25)
+
+
+def part_pvalues(names: Sequence[str], observed: Floats, draws: Floats) -> dict[str, Any]:
+    """The details that give each part of a statistic its own lower-tail bootstrap p-value."""
+    parts = zip(names, observed, draws.T, strict=True)
+    pvalues = {name: bootstrap_pvalue(value, column, "lower") for name, value, column in parts}
+    return {"pvalues": pvalues} if draws.size else {}
+
+
+class LagChoice(Method):
     """A unit-root test whose lagged differences are fixed or chosen, again in each draw."""
 
     null = "unit_root"
@@ -45,13 +61,13 @@ class LagSearch(Method):
     bootstraps = ("wild", "sieve", "parametric", "awb")
     automatic_rule: ClassVar[str] = "aic"
 
-    trend: Trend = "c"
     lags: Lags = "aic"
     max_lags: NonNegativeInt | None = None
 
     @property
     def terms(self) -> int:
-        return TERMS[self.trend]
+        """The number of deterministic terms."""
+        raise NotImplementedError
 
     @property
     def rule(self) -> int:
@@ -69,10 +85,32 @@ class LagSearch(Method):
             return self.lags
         if self.max_lags is not None:
             return self.max_lags
-        return min(math.ceil(12 * (nobs / 100) ** 0.25), self.largest_usable_lag(nobs))
+        return min(math.ceil(schwert(nobs)), self.largest_usable_lag(nobs))
+
+    def orders(self, y: Floats) -> Ints:
+        """The lags of each row's augmented Dickey-Fuller regression."""
+        widest = self.widest(y.shape[1])
+        if isinstance(self.lags, int):
+            return np.full(len(y), widest, np.int64)
+        return dickey_fuller.adf(y, self.terms, widest, self.rule)[:, 1].astype(np.int64)
+
+    def estimate_at(self, sample: Sample, lags: float, /, **details: Any) -> Estimate:
+        """The estimate of a regression with these lags, on its own rows."""
+        details = {"max_lags": self.widest(sample.nobs), **details}
+        return Estimate(sample.nobs - 1 - int(lags), int(lags), details)
 
     def check(self, sample: Sample) -> None:
         check_lags(self.widest(sample.nobs), self.largest_usable_lag(sample.nobs), sample.nobs)
+
+
+class LagSearch(LagChoice):
+    """One whose deterministic terms are the user's choice."""
+
+    trend: Trend = "c"
+
+    @property
+    def terms(self) -> int:
+        return TERMS[self.trend]
 
     def null_model(self, sample: Sample, bootstrap: Bootstrap, estimate: Estimate) -> NullModel:
         return unit_root_null(sample, self.trend, estimate.lags or 0, bootstrap)
