@@ -1,0 +1,108 @@
+"""The point-optimal unit-root test of Elliott, Rothenberg and Stock (1996)."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Literal, Unpack
+
+import numpy as np
+
+from kernels.dickey_fuller import RSS
+from kernels.jit import Floats, Ints
+from kernels.unit_root_parts import autoregressive_variances, gls_residuals, refit
+from rootwatch.engine import Common, run_test
+from rootwatch.inputs import Data
+from rootwatch.method import Estimate, Tabled, TableDesign
+from rootwatch.methods.lag_search import C_BAR, Lags, LagSearch
+from rootwatch.options import TERMS
+from rootwatch.result import Result
+from rootwatch.sample import Batch, Sample
+from rootwatch.tables.simulated import design, table
+
+_UNITS_MATTER = (
+    "urca's choice of lags depends on the units of the series. "
+    'Fix the lags, or use convention="eviews".'
+)
+
+
+class Ers(LagSearch):
+    name = "ers"
+    title = "ERS point-optimal test"
+    draw_microseconds = 10
+    automatic_rule = "bic"
+
+    trend: Literal["c", "ct"] = "c"
+    lags: Lags = "bic"
+    convention: Literal["eviews", "urca"] = "eviews"
+
+    @property
+    def terms(self) -> int:
+        """Those of the regression behind the long-run variance, where urca never has a trend."""
+        return TERMS["c" if self.convention == "urca" else self.trend]
+
+    @property
+    def _chooses_as_urca(self) -> bool:
+        return self.convention == "urca" and self.lags in ("bic", "auto")
+
+    def orders(self, y: Floats) -> Ints:
+        widest = self.widest(y.shape[1])
+        if not (self._chooses_as_urca and widest):
+            return super().orders(y)
+        criteria = []
+        for lags in range(1, widest + 1):  # each on its own rows
+            rows = y.shape[1] - 1 - lags
+            rss = refit(y, self.terms, np.full(len(y), lags, np.int64))[:, RSS]
+            deviance = rows * (np.log(2 * np.pi * rss / rows) + 1)
+            criteria.append(deviance + (lags + 3) * np.log(rows))
+        chosen: Ints = 1 + np.argmin(criteria, axis=0)
+        return chosen
+
+    def statistics(self, batch: Batch) -> Floats:
+        y, nobs, c_bar = batch.y, batch.y.shape[1], C_BAR[self.trend]
+        orders, changes = self.orders(y), np.diff(y)
+        long_run = autoregressive_variances(y, self.terms, orders)
+        if self.convention == "urca":
+            rows = nobs - 1 - orders
+            long_run *= rows / (rows - orders - 2)
+        if self.trend == "ct":
+            if self.convention == "urca":  # it counts a first change of 0
+                changes = np.diff(y, prepend=y[:, :1])
+            changes -= changes.mean(axis=1, keepdims=True)
+        under_null = np.einsum("it,it->i", changes, changes)
+        under_alternative = gls_residuals(y, TERMS[self.trend], c_bar)[1]
+        point_optimal: Floats = (under_alternative - (1 + c_bar / nobs) * under_null) / long_run
+        return point_optimal
+
+    def estimate(self, sample: Sample) -> Estimate:
+        estimate = self.estimate_at(sample, self.orders(sample.y[None])[0])
+        warnings = (_UNITS_MATTER,) if self._chooses_as_urca else ()
+        return replace(estimate, nobs=sample.nobs, warnings=warnings)
+
+    def tabled(self, statistic: float, estimate: Estimate, sample: Sample) -> Tabled | None:
+        if self.convention == "urca" and self.trend == "ct":
+            return None  # this statistic falls as the drift grows
+        return table(f"ers_{self.trend}").tabled(statistic, self.tail, sample.nobs)
+
+    @classmethod
+    def tables(cls) -> Mapping[str, TableDesign]:
+        return {f"ers_{trend}": design(cls(trend=trend, lags=0)) for trend in ("c", "ct")}
+
+
+METHOD = Ers
+
+
+def ers(
+    y: Data,
+    *,
+    trend: Literal["c", "ct"] = "c",
+    lags: Lags = "bic",
+    max_lags: int | None = None,
+    convention: Literal["eviews", "urca"] = "eviews",
+    **common: Unpack[Common],
+) -> Result:
+    """Elliott, Rothenberg and Stock's point-optimal test. Null: a unit root.
+
+    `lags` belongs to the autoregression that estimates the long-run variance, and `convention`
+    names the program whose form of that regression is used.
+    """
+    options = {"trend": trend, "lags": lags, "max_lags": max_lags, "convention": convention}
+    return run_test(Ers, y, None, common, **options)

@@ -1,0 +1,94 @@
+"""The four M tests of Ng and Perron (2001)."""
+
+from collections.abc import Mapping
+from typing import Any, Literal, Unpack, get_args
+
+import numpy as np
+
+from kernels.jit import Floats
+from kernels.unit_root_parts import autoregressive_variances, gls_residuals
+from rootwatch.engine import Common, run_test
+from rootwatch.inputs import Data
+from rootwatch.method import Estimate, Tabled, TableDesign
+from rootwatch.methods.dfgls import GlsSearch
+from rootwatch.methods.lag_search import C_BAR, Lags, part_pvalues
+from rootwatch.options import TERMS, Resampling
+from rootwatch.result import Result
+from rootwatch.sample import Batch, Sample
+from rootwatch.tables.simulated import design, table
+
+Statistic = Literal["MZt", "MZa", "MSB", "MPT"]
+
+
+class NgPerron(GlsSearch):
+    name = "ng_perron"
+    title = "Ng-Perron test"
+    draw_microseconds = 10
+
+    statistic: Statistic = "MZt"
+
+    @property
+    def _parts(self) -> list[str]:
+        """All four, the chosen one first."""
+        return sorted(get_args(Statistic), key=lambda name: name != self.statistic)
+
+    @property
+    def _table_name(self) -> str:
+        return f"ng_perron_{self.statistic.lower()}_{self.trend}"
+
+    def statistics(self, batch: Batch) -> Floats:
+        nobs, c_bar = batch.y.shape[1], C_BAR[self.trend]
+        u = gls_residuals(batch.y, self.terms, c_bar)[0]
+        long_run = autoregressive_variances(u, TERMS["n"], self.orders(batch.y))
+        area = np.einsum("it,it->i", u[:, :-1], u[:, :-1]) / (nobs**2 * long_run)
+        end = u[:, -1] ** 2 / (nobs * long_run)
+        values = {
+            "MZa": (end - 1) / (2 * area),
+            "MZt": (end - 1) / (2 * np.sqrt(area)),
+            "MSB": np.sqrt(area),
+            "MPT": c_bar**2 * area + ((self.trend == "ct") - c_bar) * end,
+        }
+        return np.column_stack([values[name] for name in self._parts])
+
+    def estimate(self, sample: Sample) -> Estimate:
+        values = dict(zip(self._parts, self.statistics(sample.as_batch())[0].tolist(), strict=True))
+        return self.estimate_at(sample, self.orders(sample.y[None])[0], statistics=values)
+
+    def tabled(self, statistic: float, estimate: Estimate, sample: Sample) -> Tabled:
+        return table(self._table_name).tabled(statistic, self.tail, sample.nobs)
+
+    def bootstrap_details(
+        self, sample: Sample, observed: Floats, draws: Floats, resampling: Resampling
+    ) -> Mapping[str, Any]:
+        return part_pvalues(self._parts, observed, draws)
+
+    @classmethod
+    def tables(cls) -> Mapping[str, TableDesign]:
+        methods = (
+            cls(trend=trend, lags=0, statistic=statistic)
+            for trend in ("c", "ct")
+            for statistic in get_args(Statistic)
+        )
+        return {method._table_name: design(method) for method in methods}
+
+
+METHOD = NgPerron
+
+
+def ng_perron(
+    y: Data,
+    *,
+    trend: Literal["c", "ct"] = "c",
+    lags: Lags = "maic",
+    max_lags: int | None = None,
+    select_on: Literal["ols", "gls"] = "ols",
+    statistic: Statistic = "MZt",
+    **common: Unpack[Common],
+) -> Result:
+    """Ng and Perron's M tests. Null: a unit root.
+
+    `statistic` leads the result; all four are in `details["statistics"]`, and their bootstrap
+    p-values in `details["pvalues"]`. Lags are chosen as in `dfgls`.
+    """
+    options = {"lags": lags, "max_lags": max_lags, "select_on": select_on, "statistic": statistic}
+    return run_test(NgPerron, y, None, common, trend=trend, **options)
