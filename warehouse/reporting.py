@@ -52,17 +52,27 @@ SELECT series_id, vintage, previous_vintage, previous, verdict, cause, borderlin
 FROM verdict_changes WHERE vintage <= $2 AND series_id IN (SELECT series_id FROM newest)
 ORDER BY vintage"""
 
-_RELEASES = """, periods AS (
-    SELECT series_id, vintage, period - DATE '1970-01-01' AS day,
-        any_value(value) FILTER (realtime_end >= vintage) AS value,
-        any_value(value) FILTER (vintage - 1 BETWEEN realtime_start AND realtime_end) AS before,
-        arg_min(value, realtime_start) AS first
-    FROM newest JOIN observations USING (series_id) WHERE realtime_start <= vintage
-    GROUP BY series_id, vintage, period
+# Beside each newest vintage: the one before, and the oldest tested or else the oldest stored.
+_RELEASES = """, compared AS (
+    SELECT n.series_id, n.vintage, max(v.vintage) AS before,
+        coalesce(min(t.vintage) FILTER (t.vintage < v.vintage), min(v.vintage)) AS old
+    FROM newest n
+    LEFT JOIN vintages v ON v.series_id = n.series_id AND v.vintage < n.vintage
+    JOIN (SELECT series_id, min(vintage) AS vintage FROM results GROUP BY series_id) t
+        ON t.series_id = n.series_id
+    GROUP BY n.series_id, n.vintage
+), periods AS (
+    SELECT series_id, period - DATE '1970-01-01' AS day,
+        any_value(value) FILTER (vintage BETWEEN realtime_start AND realtime_end) AS now,
+        any_value(value) FILTER (before BETWEEN realtime_start AND realtime_end) AS in_before,
+        any_value(value) FILTER (old BETWEEN realtime_start AND realtime_end) AS in_old
+    FROM compared JOIN observations USING (series_id) WHERE realtime_start <= vintage
+    GROUP BY series_id, period
 )
-SELECT series_id, n_new, n_revised, list(day) AS days, list(value) AS "values",
-    list(before) AS before, list(first) AS first
-FROM periods JOIN vintages USING (series_id, vintage) GROUP BY series_id, n_new, n_revised"""
+SELECT series_id, n_new, n_revised, before, old,
+    list(day) AS days, list(now) AS now, list(in_before) AS in_before, list(in_old) AS in_old
+FROM periods JOIN compared USING (series_id) JOIN vintages USING (series_id, vintage)
+GROUP BY series_id, n_new, n_revised, before, old"""
 
 
 def choose_series(connection: DuckDBPyConnection, wanted: Sequence[str]) -> list[str]:
@@ -176,5 +186,6 @@ def _step(row: Row) -> Step:
 def _release(row: Row) -> Release:
     order = np.argsort(row["days"])
     periods = np.array(row["days"])[order].astype("datetime64[D]")
-    values, before, first = (np.array(row[k], float)[order] for k in ("values", "before", "first"))
-    return Release(periods, values, before, first, row["n_new"], row["n_revised"])
+    values = {key: np.array(row[key], float)[order] for key in ("now", "in_before", "in_old")}
+    earlier = {row[key]: values[f"in_{key}"] for key in ("before", "old") if row[key]}
+    return Release(periods, values["now"], earlier, row["n_new"], row["n_revised"])

@@ -87,8 +87,7 @@ class Release:
 
     periods: Days
     values: Floats
-    before: Floats  # in the vintage before
-    first: Floats  # as first stored
+    earlier: Mapping[date, Floats]  # in the vintage before, and then in an old one
     n_new: int
     n_revised: int
 

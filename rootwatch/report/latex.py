@@ -5,10 +5,10 @@ import unicodedata
 from collections.abc import Sequence
 
 from rootwatch.report.facts import Assessment
-from rootwatch.report.table import CAPTION, Cell, Table, tabulate
+from rootwatch.report.table import Cell, Table, tabulate
 
 # What one float holds on a page of the article class.
-_MOST_ROWS, _MOST_TESTS, _LONGEST_TITLE = 18, 6, 34
+_MOST_ROWS, _MOST_TESTS, _LONGEST_TITLE = 16, 6, 34
 
 _SYMBOLS = {
     **{letter: f"\\{letter}" for letter in "&%$#_{}"},
@@ -43,7 +43,7 @@ def render(assessments: Sequence[Assessment], tests: Sequence[str]) -> bytes:
         for column in range(0, len(tests), _MOST_TESTS)
         for row in range(0, len(assessments), _MOST_ROWS)
     ]
-    captions = [CAPTION] + [f"{CAPTION} (continued)"] * (len(tables) - 1)
+    captions = [table.caption + " (continued)" * (at > 0) for at, table in enumerate(tables)]
     floats = "\\clearpage\n".join(map(_float, tables, captions))
     return f"% Needs \\usepackage{{booktabs,graphicx}}\n{floats}".encode()
 
@@ -68,10 +68,10 @@ def _float(table: Table, caption: str) -> str:
         (r"\addlinespace " if at and at % 2 == 0 else "") + _line([_cell(c) for c in cells])
         for at, cells in enumerate(table.lines())
     ]
-    layout = "".join(r"r@{\hspace{1.6em}}" if column.null else "l" for column in table.columns)
+    layout = "".join(r"r@{\hspace{1.7em}}" if column.null else "l" for column in table.columns)
     lines = [
         r"\begin{table}[htbp]",
-        r"\centering\footnotesize",
+        r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
         rf"\caption{{{caption}}}\smallskip",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         rf"\begin{{tabular}}{{{layout}}}",

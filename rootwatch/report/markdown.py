@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from rootwatch.report.facts import Assessment
-from rootwatch.report.table import CAPTION, tabulate
+from rootwatch.report.table import tabulate
 
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
 
@@ -35,5 +35,5 @@ def render(assessments: Sequence[Assessment], tests: Sequence[str]) -> bytes:
         for null, first, last in table.groups()
         if null
     )
-    lines = [f"**{CAPTION}**", "", line(header), line(rule), *map(line, body), ""]
+    lines = [f"**{table.caption}**", "", line(header), line(rule), *map(line, body), ""]
     return "\n".join([*lines, f"*Notes:* {nulls} {escape(table.note)}", ""]).encode()

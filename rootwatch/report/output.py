@@ -22,7 +22,7 @@ def format_of(path: Path) -> Format:
 
 
 def default_path(config_file: Path, configured: str | None, format: Format | None) -> Path:
-    """The configuration's `report` if it is of this format, else a file beside the configuration."""
+    """The configuration's `report` if it is of this format, else a file beside it."""
     if configured and format in (None, format_of(Path(configured))):
         return locate(config_file, configured)
     return locate(config_file, f"report{SUFFIXES[format or 'html']}")

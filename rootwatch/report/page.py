@@ -68,7 +68,7 @@ def _series_charts(dossier: Dossier) -> Iterator[Chart]:
     latest = dossier.latest
     units = words.transform_of(latest)
     if dossier.release:
-        yield from release_charts(dossier.release, in_percent="log" in units)
+        yield from release_charts(dossier.release, logged="log" in units)
     if latest.sample:
         yield from sample_charts(latest.sample, list(latest.findings.values()), units)
     yield from pvalue_charts(dossier)

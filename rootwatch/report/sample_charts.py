@@ -20,7 +20,7 @@ def sample_charts(sample: Sample, findings: Sequence[Finding], units: str) -> It
     assert sample.periods is not None
     known = _known_breaks(sample)
     fitted = [f for f in findings if f.details.keys() >= _COMPONENTS]
-    estimated, note = _estimated_breaks(findings) if not sample.regimes else ([], "")
+    estimated, note = _estimated_breaks(findings)
     if known or estimated or sample.seasons or not fitted:  # else the trend's chart shows it all
         line = Line("", "data", sample.periods, sample.y)
         title = "The series and its breaks" if known or estimated else "The series as tested"
@@ -48,7 +48,12 @@ def _known_breaks(sample: Sample) -> list[Rule]:
 
 
 def _estimated_breaks(findings: Sequence[Finding]) -> tuple[list[Rule], str]:
-    dated = {f.test: f.details["breaks"] for f in findings if f.details.get("breaks")}
+    """The breaks that a test dated itself, as against those of the standardization."""
+    dated = {}
+    for finding in findings:
+        breaks, details = finding.details.get("breaks", ()), finding.details
+        if set(breaks) - {*details.get("mean_breaks", ()), *details.get("variance_breaks", ())}:
+            dated[finding.test] = breaks
     if not dated:
         return [], ""
     rule = _break_rule("Estimated", "estimated_break", (d for ds in dated.values() for d in ds))
@@ -62,7 +67,7 @@ def _adjusted(sample: Sample, breaks: Sequence[Rule], units: str) -> Chart:
     if sample.regimes:
         y = standardize(y[None], sample)[0]
         title = "The standardized series"
-        note = "Each regime's changes are centred and scaled, then summed. The tests see this."
+        note = "What the tests see: changes centred and scaled by regime, then summed."
     return Chart(title, "Period", units, [Line("", "data", sample.periods, y)], breaks, note)
 
 

@@ -4,8 +4,6 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from rootwatch import catalogue
 from rootwatch.formats import format_pvalue
 from rootwatch.report.facts import Assessment, Change, Dossier, Finding, Release
@@ -19,7 +17,7 @@ _LONGEST_LIST = 8
 
 
 def pvalue_clause(pvalue: float | None, bound: str | None) -> str:
-    return f"p {bound or '='} {format_pvalue(pvalue)}"
+    return f"p\u00a0{bound or '='}\u00a0{format_pvalue(pvalue)}"
 
 
 def rejects(pvalue: float | None, bound: str | None, level: float) -> bool:
@@ -59,9 +57,9 @@ def caveats(dossier: Dossier) -> Iterator[str]:
         )
     if latest.integration_order == 2:
         yield "A unit root is not rejected in the changes either: the series may be I(2)."
-    if dossier.changes:
+    if count := len(dossier.changes):
         yield (
-            f"The verdict changed {counted(len(dossier.changes), 'time')} in "
+            f"The verdict changed {'once' if count == 1 else f'{count} times'} in "
             f"{len(dossier.history)} tested vintages, last on {dossier.changes[-1].vintage}."
         )
     yield from _disagreements(latest)
@@ -93,7 +91,7 @@ def _disagreements(assessment: Assessment) -> Iterator[str]:
         if f.pvalue_tabled is not None
         and rejects(f.pvalue_tabled, f.pvalue_tabled_bound, alpha) != rejected[f.test]
     ]:
-        yield f"For {listed(misled)}, the tabled p-value and the bootstrap's lead to opposite calls."
+        yield f"For {listed(misled)}, the table and the bootstrap give opposite answers."
 
 
 def why(change: Change, dossier: Dossier) -> str:
@@ -113,23 +111,42 @@ def why(change: Change, dossier: Dossier) -> str:
 
 
 def news(release: Release) -> str:
-    if np.isnan(release.before).all():
+    if not release.earlier:
         return "No earlier vintage is stored, so there are no revisions to show."
     new, revised = counted(release.n_new, "observation"), counted(release.n_revised, "value")
     return f"This vintage added {new} and revised {revised}."
 
 
+def latest_news(dossiers: Sequence[Dossier]) -> str:
+    """What the newest of all vintages brought, where it had one before it."""
+    updated = [(d.latest.vintage, d.release) for d in dossiers if d.release and d.release.earlier]
+    if not updated:
+        return ""
+    day = max(vintage for vintage, _ in updated)
+    releases = [release for vintage, release in updated if vintage == day]
+    return (
+        f"The newest update, of {day}, added "
+        f"{counted(sum(r.n_new for r in releases), 'observation')} and revised "
+        f"{counted(sum(r.n_revised for r in releases), 'value')} in {len(releases)} series."
+    )
+
+
 def call(finding: Finding, assessment: Assessment) -> str:
-    """The line of Python that computes it again."""
-    takes_x = catalogue.find(finding.test).covariates != "none"
-    data = "y, x" if takes_x and assessment.specification["covariates"] else "y"
-    keywords = "".join(f", {key}={value!r}" for key, value in finding.options.items())
+    """The line of Python that computes it again, less the options that are off by default."""
+    method = catalogue.find(finding.test)
+    defaults = {key: field.default for key, field in method.model_fields.items()}
+    data = "y, x" if method.covariates != "none" and assessment.specification["covariates"] else "y"
+    keywords = "".join(
+        f", {key}={value!r}"
+        for key, value in finding.options.items()
+        if (value is not None and value is not False) or defaults.get(key)
+    )
     return f"rw.{finding.test}({data}{keywords})"
 
 
 def estimates(finding: Finding) -> str:
-    """The details that fit in a line."""
-    brief = {key: _brief(value) for key, value in finding.details.items()}
+    """The details that fit in a line. Breaks are in the charts."""
+    brief = {key: _brief(value) for key, value in finding.details.items() if "breaks" not in key}
     return "; ".join(f"{key} {text}" for key, text in brief.items() if text)
 
 

@@ -12,7 +12,7 @@ import xlsxwriter
 
 from rootwatch.formats import as_spreadsheet_text
 from rootwatch.report.facts import Assessment
-from rootwatch.report.table import CAPTION, Cell, tabulate
+from rootwatch.report.table import Cell, tabulate
 
 _HEADER_ROWS = 3
 _WIDEST = 50
@@ -42,7 +42,7 @@ def render_xlsx(assessments: Sequence[Assessment], tests: Sequence[str]) -> byte
         def style(**properties: Any) -> Any:
             return book.add_format(properties)
 
-        sheet.write_string(0, 0, CAPTION, style(bold=True))
+        sheet.write_string(0, 0, table.caption, style(bold=True))
         for null, first, last in table.groups():
             heading = style(top=2, bottom=int(bool(null)), align="center_across")
             sheet.write_row(1, first, [null, *[""] * (last - first)], heading)

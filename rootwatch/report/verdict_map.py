@@ -34,7 +34,7 @@ class VerdictMap:
         ]
 
     def ticks(self) -> list[tuple[date, float]]:
-        """Up to five dates, evenly spaced from the first to the last, each at its column's middle."""
+        """Up to five dates, evenly spaced from first to last, each at its column's middle."""
         count = len(self.dates)
         places = sorted({round(quarter * (count - 1) / 4) for quarter in range(5)})
         return [(self.dates[at], 100 * (at + 0.5) / count) for at in places]

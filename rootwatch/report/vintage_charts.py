@@ -14,27 +14,26 @@ _SMALLEST_PVALUE = 0.001
 _PVALUE_TICKS = {-3.0: "≤0.001", -2.0: "0.01", -1.0: "0.1", 0.0: "1"}
 
 
-def release_charts(release: Release, in_percent: bool) -> Iterator[Chart]:
+def release_charts(release: Release, logged: bool) -> Iterator[Chart]:
+    """A series in logs shows revisions to its growth, which a change of base leaves alone."""
     periods, values = release.periods, release.values
-    earlier = {
-        "Since the first stored release": ("earlier", release.first),
-        "Since the vintage before": ("data", release.before),
-    }
-    revisions = []
-    for label, (style, old) in earlier.items():
-        with np.errstate(all="ignore"):
-            revision = 100 * (values / old - 1) if in_percent else values - old
-        if np.any(np.abs(revision) > 0):
-            revisions.append(Line(label, style, periods, revision))
-    lines = [Line("This vintage", "data", periods, values)]
-    if revisions:
-        lines.append(Line("First stored release", "earlier", periods, release.first))
+    lines, revisions = [Line("This vintage", "data", periods, values)], []
+    for (vintage, old), style in zip(release.earlier.items(), ("before", "old"), strict=False):
+        if np.any(np.abs(values - old) > 0):
+            with np.errstate(all="ignore"):
+                growth = 100 * np.diff(np.log(values / old), prepend=np.nan)
+            revision = growth.round(9) if logged else values - old
+            lines.insert(0, Line(f"Vintage of {vintage}", style, periods, old))
+            revisions.insert(0, Line(f"Since {vintage}", style, periods, revision))
     yield Chart("The data", "Period", "as published", lines, note=news(release))
     if revisions:
-        units = "percent" if in_percent else "published units"
-        note = "This vintage's value against the earlier one. A change of base counts too."
         yield Chart(
-            "Revisions", "Period", units, revisions, [Rule("", "threshold", [0], "y")], note
+            "Revisions to growth" if logged else "Revisions",
+            "Period",
+            "percentage points" if logged else "as published",
+            revisions,
+            [Rule("", "threshold", [0], "y")],
+            "This vintage less the earlier one.",
         )
 
 

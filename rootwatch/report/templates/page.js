@@ -34,7 +34,7 @@ function drawOpen() {
   const sizes = plots.map((plot) => {
     const small = plot.closest(".small");
     if (openedForPrint) return small ? [260, 125] : [390, 165];
-    return [plot.clientWidth, small ? 160 : 215];
+    return [Math.max(200, plot.clientWidth), small ? 160 : 215];
   });
   plots.forEach((plot, i) => {
     if (plot.dataset.size === String(sizes[i])) return;

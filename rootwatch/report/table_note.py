@@ -1,0 +1,70 @@
+"""The note on method beneath a publication table."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from rootwatch.report import words
+from rootwatch.report.facts import Assessment, Finding
+
+
+def note(assessments: Sequence[Assessment], findings: Sequence[Finding], mixed: bool) -> str:
+    """`mixed`: some p-values are a bootstrap's and others a table's."""
+    return " ".join(filter(None, _sentences(assessments, findings, mixed)))
+
+
+def _sentences(
+    assessments: Sequence[Assessment], findings: Sequence[Finding], mixed: bool
+) -> Iterator[str]:
+    if len(vintages := {a.vintage for a in assessments}) == 1:
+        yield f"Data as in the vintage of {vintages.pop()}."
+    yield "P-values are in brackets beneath the statistics."
+    yield "*, ** and *** mark rejection of the null at the 10%, 5% and 1% level."
+    if mixed:
+        yield "† marks a tabled p-value."
+    if any(f.pvalue is None for f in findings):
+        yield "A dash marks a result that could not be computed."
+    for test in dict.fromkeys(f.test for f in findings):
+        yield _method(test, [f for f in findings if f.test == test])
+    yield _model_note(assessments)
+    yield _verdict_note(assessments)
+    if versions := _either(f.version for f in findings if f.version):
+        yield f"Computed with rootwatch {versions}."
+
+
+def _either(values: Iterable[object]) -> str:
+    return " or ".join(sorted(set(map(str, values))))
+
+
+def _method(test: str, findings: Sequence[Finding]) -> str:
+    short, long = words.short_name(test), words.long_name(test)
+    parts = [long if short in long else f"{short}: {long}"]
+    if rules := [f.options["lags"] for f in findings if f.options.get("lags") is not None]:
+        named = (f"by {rule.upper()}" if isinstance(rule, str) else rule for rule in rules)
+        parts.append(f"lags {_either(named)}".replace("by AUTO", "automatic"))
+    if drawn := [f for f in findings if f.reps]:
+        fewest, most = min(f.reps for f in drawn), max(f.reps for f in drawn)
+        draws = f"{most}" if fewest == most else f"{fewest} to {most}"
+        parts.append(f"{_either(f.options['bootstrap'] for f in drawn)} bootstrap, {draws} draws")
+        parts.append(f"seed {_either(f.options['seed'] for f in drawn)}")
+    elif any(f.pvalue is not None for f in findings):
+        parts.append("tabled p-values")
+    return ", ".join(parts) + "."
+
+
+def _model_note(assessments: Sequence[Assessment]) -> str:
+    samples = [a.sample for a in assessments if a.sample]
+    terms = ["c is a constant", "t a trend"]
+    if any(sample.seasons for sample in samples):
+        terms.append("s seasonal dummies")
+    if any(sample.regimes or sample.search for sample in samples):
+        terms.append("b standardization for breaks in the mean or variance of growth")
+    return f"Under Model, beneath the transform, {words.listed(terms)}."
+
+
+def _verdict_note(assessments: Sequence[Assessment]) -> str:
+    judged = [a for a in assessments if a.verdict]
+    pairs = (
+        " with ".join(words.short_name(f.test) for f in a.findings.values() if f.deciding)
+        for a in judged
+    )
+    levels = _either(words.percent(a.alpha) for a in judged)
+    return f"The verdict pairs {_either(pairs)}, at the {levels} level." if judged else ""
