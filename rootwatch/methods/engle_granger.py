@@ -20,10 +20,10 @@ from rootwatch.tables.mackinnon import engle_granger_tabled
 class EngleGranger(LagSearch):
     name = "engle_granger"
     title = "Engle-Granger test"
-    null = "no_cointegration"
+    null = "no_cointegration"  # type: ignore[assignment]
     covariates = "required"
-    bootstraps = ("wild", "sieve", "parametric")
-    draw_microseconds = 12
+    bootstraps = ("wild", "sieve", "parametric")  # type: ignore[assignment]
+    draw_microseconds = 20
 
     def check(self, sample: Sample) -> None:
         coefficients = self.terms + len(covariates_of(sample))
@@ -40,8 +40,7 @@ class EngleGranger(LagSearch):
 
     def estimate(self, sample: Sample) -> Estimate:
         _, lags, *slopes = self._fit(sample.as_batch())[0].tolist()
-        details = {"slopes": slopes, "max_lags": self.widest(sample.nobs)}
-        return Estimate(sample.nobs - 1 - int(lags), int(lags), details)
+        return self.estimate_at(sample, lags, slopes=slopes)
 
     def tabled(self, statistic: float, estimate: Estimate, sample: Sample) -> Tabled | None:
         covariates = len(covariates_of(sample))

@@ -29,7 +29,7 @@ class Johansen(SystemMethod):
     tail = "upper"
     covariates = "required"
     fits_seasons = True
-    draw_microseconds = 20
+    draw_microseconds = 55
 
     statistic: Statistic = "trace"
     rank: NonNegativeInt = 0

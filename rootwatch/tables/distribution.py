@@ -11,7 +11,7 @@ from rootwatch.method import LEVELS, Tabled, Tail
 
 RESOLUTION = 1e-4
 
-_NODES, _POINTS = 4096, 16384
+_NODES, _POINTS = 1024, 16384
 _TAIL_EXPONENT = 14  # the grid leaves out a probability below exp(-14) on each side
 
 
@@ -44,18 +44,18 @@ class Distribution:
         return bounded(float(ndtr(probit if lower else -probit)), critical)
 
 
-def chi_square_sum(weights: Floats, freedom: int, shift: float) -> Distribution:
-    """shift + Σ weight × χ²(freedom), by inverting its characteristic function (Davies 1973)."""
-    mean, spread = (
-        freedom * weights.sum(),
-        2 * np.sqrt(_TAIL_EXPONENT * freedom * weights @ weights),
-    )
+def chi_square_sum(
+    weights: Floats, freedom: int, shift: float, variance: float = 0.0
+) -> Distribution:
+    """N(shift, variance) + Σ weight × χ²(freedom), from its characteristic function (Davies)."""
+    mean = freedom * weights.sum()
+    spread = np.sqrt(2 * _TAIL_EXPONENT * (2 * freedom * weights @ weights + variance))
     low = mean - spread + 2 * _TAIL_EXPONENT * min(weights.min(), 0)
     high = mean + spread + 2 * _TAIL_EXPONENT * max(weights.max(), 0)
     nodes, steps = np.arange(_NODES) + 0.5, np.arange(_POINTS) / _POINTS
     frequencies = 2 * np.pi * nodes / (high - low)
     products = 2 * np.outer(frequencies, weights)
-    modulus = -freedom / 4 * np.log1p(products**2).sum(axis=1)
+    modulus = -freedom / 4 * np.log1p(products**2).sum(axis=1) - variance * frequencies**2 / 2
     angle = freedom / 2 * np.arctan(products).sum(axis=1) - frequencies * low
     sums = np.fft.fft(np.exp(modulus + 1j * angle) / nodes, _POINTS) * np.exp(-1j * np.pi * steps)
     return Distribution.from_cdf(shift + low + (high - low) * steps, 0.5 - sums.imag / np.pi)

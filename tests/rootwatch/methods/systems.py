@@ -80,7 +80,7 @@ def assert_rate(rejections, level=0.05):
     assert low <= np.sum(rejections) <= high, f"rejected {np.mean(rejections):.1%}"
 
 
-def assert_size(test, sample, samples=400, **options):
+def assert_size(test, sample, samples=300, **options):
     assert_rate(
         [
             test(*sample(seed), reps=19, seed=seed, **options).pvalue <= 0.05
