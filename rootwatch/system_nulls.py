@@ -138,10 +138,10 @@ def integrated_null(
 
 def stable_null(
     sample: Sample,
-    residuals: Floats,
+    errors: Floats,
     trend: str,
     order: int | Literal["aic", "bic"],
     bootstrap: Bootstrap,
 ) -> FixedRegressors:
-    errors = stationary_null(Sample(residuals), "ct" if trend == "ct" else "c", order, bootstrap)
-    return FixedRegressors(replace(errors, shift=np.zeros(sample.nobs)), sample.x)
+    model = stationary_null(Sample(errors), "ct" if trend == "ct" else "c", order, bootstrap)
+    return FixedRegressors(replace(model, shift=np.zeros(sample.nobs)), sample.x)

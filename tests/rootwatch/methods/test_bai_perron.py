@@ -1,0 +1,131 @@
+from functools import cache
+from itertools import combinations, pairwise
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rootwatch as rw
+from rootwatch.methods.bai_perron import BaiPerron
+from rootwatch.sample import Batch
+from rootwatch.tables.stability_limits import sup_f_limit
+from tests import golden
+from tests.processes import autoregression, noise, quarterly
+from tests.rootwatch.methods import systems
+
+TIME = np.arange(150)
+
+
+def golden_result(row, **options):
+    x = [row.table[name].to_numpy() for name in row.options["regressors"].split("|")[1:]]
+    return rw.bai_perron(row.y, *x, min_regime=row.options["h"], reps=0, **options)
+
+
+def test_golden_rows(shared):
+    for row in golden.rows(shared, "bai_perron"):
+        details, words = golden_result(row).details, row.quantity.split("_")
+        table = details["break_table"]
+        if row.quantity == "n_breaks":
+            row.check(details["n_breaks"])
+        elif words[0] == "break":  # the old regime's last from 1 is the new one's first from 0
+            row.check(table[row.options["breaks"]]["breaks"][int(words[-1]) - 1])
+        elif words[0] == "supF":
+            row.check(table[int(words[-1])]["sup_f_next" if "given" in words else "sup_f"])
+        else:
+            row.check(table[row.options["breaks"]][row.quantity])
+
+
+def test_golden_rows_of_one_break(shared):
+    for row in golden.rows(shared, "sup_f"):
+        if row.quantity == "break_obs":
+            row.check(golden_result(row).details["break_table"][1]["breaks"][0])
+        else:
+            row.check(golden_result(row, statistic=row.quantity).statistic)
+
+
+@pytest.mark.parametrize(("terms", "trend"), list(enumerate(["n", "c", "ct"])))
+@pytest.mark.parametrize("max_breaks", [1, 3])
+def test_dates_agree_with_trying_every_partition(terms, trend, max_breaks):
+    y = noise(terms, 36)
+    # The dummy is collinear with the constant, or empty, in most regimes.
+    x = np.column_stack([noise(9, 36), TIME[:36] >= 20])
+    design = np.hstack([systems.powers(TIME[:36], terms), x])
+
+    @cache
+    def rss(start, stop):
+        return np.sum(systems.least_squares(y[start:stop], design[start:stop])[1] ** 2)
+
+    def total(dates):
+        spans = list(pairwise([0, *dates, 36]))
+        return sum(rss(*span) for span in spans) if min(np.diff(spans)) >= 6 else np.inf
+
+    ours = rw.bai_perron(y, x, trend=trend, min_regime=6, max_breaks=max_breaks, reps=0)
+    assert len(ours.details["break_table"]) == max_breaks + 1
+    for count, row in enumerate(ours.details["break_table"]):
+        best = min(combinations(range(6, 31), count), key=total)
+        assert (row["breaks"], row["rss"]) == (list(best), pytest.approx(total(best)))
+    assert ours.statistic == pytest.approx(ours.details["break_table"][1]["sup_f"])
+
+
+def test_limit_against_the_published_tables(shared):
+    table = golden.published_table(shared, "bai_perron_sequential").query("breaks_under_null < 3")
+    errors = [
+        sup_f_limit(row.q, row.trim).quantile(0.95 ** (1 / (row.breaks_under_null + 1))) / row.cv_5
+        - 1
+        for row in table.itertuples()
+    ]
+    # The table comes from 10,000 draws, which leaves each entry an error of about 1%.
+    assert abs(np.mean(errors)) < 0.005
+    assert np.abs(errors).max() < 0.04
+
+
+def test_simulated_null_against_the_published_table():
+    y = np.random.default_rng(0).standard_normal((3000, 1000))
+    systems.assert_rate(BaiPerron().statistics(Batch(y)) > 8.58)
+
+
+@pytest.mark.parametrize("select", ["bic", "sequential"])
+def test_dates_two_breaks_as_the_first_periods_of_their_regimes(select):
+    y = quarterly(noise(0, 150) + 6 * (TIME >= 40) + 6 * (TIME >= 101))
+    result = rw.bai_perron(y, select=select, reps=0)
+    assert result.details["breaks"] == [pd.Period("1970Q1"), pd.Period("1985Q2")]
+    assert rw.bai_perron(noise(0, 150), select=select, reps=0).details["breaks"] == []
+
+
+@pytest.mark.parametrize("shift", [1.5, 5, 50])
+def test_rejects_a_shift_in_the_mean_however_large(shift):
+    result = rw.bai_perron(noise(0, 150) + shift * (TIME >= 60), reps=199)
+    assert max(result.pvalue, result.pvalue_tabled) <= 0.05
+
+
+def test_size_with_autocorrelated_errors():
+    systems.assert_size(rw.bai_perron, lambda seed: [autoregression(seed, [0.7], 150)])
+
+
+def test_autocorrelation_is_flagged_but_a_break_is_not_taken_for_it():
+    assert "tabled p-value" in rw.bai_perron(autoregression(0, [0.7]), reps=0).warnings[0]
+    broken = rw.bai_perron(noise(0, 150) + 2 * (TIME >= 60), reps=0)
+    assert not any("tabled p-value" in warning for warning in broken.warnings)
+
+
+def test_units_and_levels():
+    x = np.column_stack([noise(1, 150), autoregression(2, [0.8], 150)])
+    systems.assert_free_of_units_and_levels(rw.bai_perron, x[:, 0] + noise(3, 150), x)
+
+
+def test_the_longest_series_needs_little_memory():
+    y = noise(0, 100_000) + 6 * (np.arange(100_000) >= 70_000)
+    assert rw.bai_perron(y, max_breaks=1, ar_order=1, reps=0).details["breaks"] == [70_000]
+
+
+def test_regimes_that_do_not_fit_are_refused():
+    y = noise(0, 40)
+    for options, message in [
+        ({"min_regime": 1}, "the minimum is 2"),
+        ({"min_regime": 21}, "minimum length is 42"),
+        ({"trim": 0.04}, "minimum length is 50"),
+        ({"trend": "n"}, "no coefficient"),
+    ]:
+        with pytest.raises(rw.UntestableError, match=message):
+            rw.bai_perron(y, **options)
+    assert 0 < rw.bai_perron(y, min_regime=20, reps=0).pvalue < 1
