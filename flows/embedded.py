@@ -1,56 +1,63 @@
-"""Prefect's embedded server, for a command that has no other."""
+"""A Prefect API for a command: the configured server, or else Prefect's embedded one."""
 
 import os
 import subprocess
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
+from flows.guard import guard
 from rootwatch.errors import RootwatchError
 
-# Waits until its input closes, which happens however this process ends, `kill -9` included.
-_GUARD = "import os, sys; sys.stdin.read() or os.kill(int(sys.argv[1]), 15)"
-
-
-@contextmanager
-def guarded(pid: int) -> Iterator[None]:
-    """End process `pid` if this process dies inside the block."""
-    command = [sys.executable, "-ISc", _GUARD, str(pid)]
-    guard = subprocess.Popen(
-        command,
-        stdin=subprocess.PIPE,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,
-    )
-    try:
-        yield
-    finally:
-        guard.communicate(b"stand down")
+LOOPBACK = "127.0.0.1"
+SERVER_GRACE_SECONDS = 10
 
 
 @contextmanager
 def quiet_prefect() -> Iterator[None]:
     """A working Prefect API and no log lines. Enter it before anything imports Prefect."""
-    os.environ.setdefault("PREFECT_LOGGING_LEVEL", "CRITICAL")
-    os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
-    os.environ.setdefault("PREFECT_SERVER_LOGGING_LEVEL", "CRITICAL")
+    prepare_environment()
+    if not configured_server():
+        _start_embedded()
+    yield
+
+
+def prepare_environment() -> None:
+    """No log lines, and no proxy for loopback. Call it before anything imports Prefect."""
+    for name in ("LOGGING_LEVEL", "LOGGING_INTERNAL_LEVEL", "SERVER_LOGGING_LEVEL"):
+        os.environ.setdefault(f"PREFECT_{name}", "CRITICAL")
+    if any(name.lower() in ("http_proxy", "all_proxy") for name in os.environ):
+        direct = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
+        if direct != "*":
+            os.environ["no_proxy"] = f"{direct},{LOOPBACK}" if direct else LOOPBACK
+
+
+def configured_server() -> str | None:
+    """The address of the server that the user has set, without a password. It must answer."""
     from prefect.client.orchestration import get_client
     from prefect.settings import get_current_settings
 
-    if address := get_current_settings().api.url:
-        with get_client(sync_client=True) as client:
-            if client.api_healthcheck():
-                raise RootwatchError(
-                    f"the Prefect server that PREFECT_API_URL or your Prefect profile names does "
-                    f"not answer ({address.rpartition('@')[2]}). Start it, or remove the setting."
-                )
-        yield
-        return
+    if not (url := get_current_settings().api.url):
+        return None
+    address = url.rpartition("@")[2]
+    with get_client(sync_client=True) as client:
+        if client.api_healthcheck():
+            raise RootwatchError(
+                f"the Prefect server that PREFECT_API_URL or your Prefect profile names does "
+                f"not answer ({address}). Start it, or remove the setting."
+            )
+    return address
+
+
+def _start_embedded() -> None:
+    """It runs until the interpreter exits, when Prefect sends its last events and stops it."""
     from prefect.server.api.server import SubprocessASGIServer
 
-    server = SubprocessASGIServer()
-    server.start()
-    assert server.server_process
-    with guarded(server.server_process.pid):
-        yield
+    class Guarded(SubprocessASGIServer):
+        # `start` returns only after many seconds, and a kill in between would leave an orphan.
+        def _run_uvicorn_command(self) -> subprocess.Popen[Any]:
+            process = super()._run_uvicorn_command()
+            self.keeper = guard(process.pid, SERVER_GRACE_SECONDS)
+            return process
+
+    Guarded().start()  # Prefect keeps one instance, which its clients then find
