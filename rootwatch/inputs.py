@@ -71,6 +71,8 @@ def _columns(data: Data, name: str) -> tuple[Floats, Days | None, Frequency | No
         _dates(data.index) if isinstance(data, pd.Series | pd.DataFrame) else (None, None)
     )
     if periods is None or frequency is None:
+        if isinstance(data, pd.Series | pd.DataFrame):
+            _check_counter(data.index, name)
         return values, None, None
     order = np.argsort(periods, kind="stable")
     for twice in np.flatnonzero(np.diff(periods[order]) == np.timedelta64(0, "D"))[:1]:
@@ -79,6 +81,16 @@ def _columns(data: Data, name: str) -> tuple[Floats, Days | None, Frequency | No
             f"in rows {order[twice]} and {order[twice + 1]} (counted from 0)"
         )
     return values[:, order], periods[order], frequency
+
+
+def _check_counter(index: "pd.Index[Any]", name: str) -> None:
+    """An index of years or row numbers with holes is what `dropna` leaves of a gap."""
+    steps = np.diff(index.to_numpy()) if index.dtype.kind == "i" else np.empty(0)
+    if steps.size and steps.min() == np.median(steps) == 1 and steps.max() > 1:
+        raise UntestableError(
+            f"{name} has a gap at {index[int(np.argmax(steps > 1))] + 1} of its index: test the "
+            "stretch before or after it, or pass the values alone if they are consecutive"
+        )
 
 
 def _numbers(data: Data, name: str) -> Floats:

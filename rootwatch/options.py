@@ -77,7 +77,9 @@ def _sentence(place: str, problems: list[ErrorDetails]) -> str:
     wanted = dict.fromkeys(
         p["msg"].removeprefix("Input should be ").split(", un")[0] for p in problems
     )
-    return f"{place} should be {' or '.join(wanted)}, not {problems[0]['input']!r}"
+    given = repr(problems[0]["input"])
+    secret = "://" in given or "webhook" in place + given or "key" in given
+    return f"{place} should be {' or '.join(wanted)}{'' if secret else f', not {given}'}"
 
 
 class Resampling(Options):

@@ -48,7 +48,7 @@ def prefect_server():
         command = [sys.executable, "-m", "prefect", "server", "start", "--no-ui", *address]
         server = subprocess.Popen(command, stdout=output, stderr=output)
     try:
-        deadline = time.monotonic() + 180
+        deadline = time.monotonic() + 400
         while True:
             assert server.poll() is None and time.monotonic() < deadline, log.read_text()
             try:

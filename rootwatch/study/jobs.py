@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -85,21 +85,20 @@ class Job:
             "sample_key": self.key,
             "test": request.method.name,
             "null_hypothesis": request.method.null,
-            "options": _json(options_of(request) | {"breaks": self._breaks()}),
+            "options": _json(options_of(request) | self._adjustments()),
             "seed": request.resampling.seed,
             **columns,
         }
 
-    def _breaks(self) -> Any:
-        if isinstance(self.sample, str):
-            return None
-        sample, regimes = self.sample, self.sample.regimes
-        if sample.search or not regimes:
-            return sample.search
-        return {
-            "mean": [sample.when(at) for at in regimes.mean],
-            "variance": [sample.when(at) for at in regimes.variance],
+    def _adjustments(self) -> dict[str, Any]:
+        if isinstance(sample := self.sample, str):
+            return {}
+        known = {
+            kind: [sample.when(at) for at in starts]
+            for kind, starts in asdict(sample.regimes).items()
+            if starts
         }
+        return {"breaks": sample.search or known or None, "seasonal": sample.seasons or False}
 
 
 def _json(value: Any) -> str:

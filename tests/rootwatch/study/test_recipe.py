@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+
+from rootwatch import UntestableError
+from rootwatch.series import Snapshot
+from rootwatch.study.recipe import Ingredient, Recipe, prepare
+from tests.processes import quarterly, walk
+
+Y = quarterly(50 + walk(0, 60))
+
+
+def prepared(y, **recipe):
+    snapshot = Snapshot(None, y.index.to_timestamp().to_numpy().astype("M8[D]"), y.to_numpy())
+    return prepare(Ingredient("y", snapshot, "Q", Recipe.parse(recipe)))
+
+
+@pytest.mark.parametrize(
+    ("transform", "expected"),
+    [
+        ("none", Y),
+        ("log", np.log(Y)),
+        ("log100", 100 * np.log(Y)),
+        ("diff", Y.diff()),
+        ("diff2", Y.diff().diff()),
+        ("dlog", np.log(Y).diff()),
+        ("dlog100", 100 * np.log(Y).diff()),
+        ("dlog2", np.log(Y).diff().diff()),
+        ("pct", 100 * Y.pct_change()),
+        ("dgrowth", Y.pct_change().diff()),
+    ],
+)
+def test_transforms_and_windows_as_pandas(transform, expected):
+    assert prepared(Y, transform=transform).y == pytest.approx(expected.dropna().to_numpy())
+    window = prepared(Y, transform=transform, start="1962Q2", end=1970)
+    assert window.y == pytest.approx(expected["1962Q2":"1970Q4"].to_numpy())
+    assert str(window.when(0)) == "1962Q2"
+
+
+def test_a_flaw_matters_only_inside_the_window():
+    flawed = Y.drop("1961Q4").mask(lambda y: y.index == "1973Q1", 0.0)
+    assert prepared(flawed, transform="dlog", start="1962Q1", end="1972Q4").nobs == 43
+    with pytest.raises(UntestableError, match="gap at 1961Q4"):
+        prepared(flawed, transform="diff")
+    with pytest.raises(UntestableError, match="is 0 at 1973Q1"):
+        prepared(flawed, transform="log", start=1962)
+    with pytest.raises(UntestableError, match=r"divides by zero .* at 1973Q2"):
+        prepared(flawed, transform="pct", start=1962)
