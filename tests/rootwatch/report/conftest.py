@@ -1,0 +1,3 @@
+from tests.rootwatch.report import studied
+
+project = studied.project
