@@ -23,7 +23,8 @@ class Spectrum(NamedTuple):
 
     def cosines(self, lags: int) -> Floats:
         """cos(lag × frequency), for each lag from 0 to this one."""
-        return np.cos(np.outer(np.arange(lags + 1), self.frequencies))
+        table: Floats = np.cos(np.outer(np.arange(lags + 1), self.frequencies))
+        return table
 
 
 @lru_cache(maxsize=64)

@@ -70,13 +70,14 @@ def _with_root(phi: Floats, roots: Floats) -> Floats:
     """The coefficients of phi(L) (1 - root L), from (rows, order) to (rows, roots, order + 1)."""
     ones = np.ones((len(phi), 1))
     padded, shifted = np.hstack([phi, 0 * ones]), np.hstack([ones, -phi])
-    return padded[:, None] + roots[:, None] * shifted[:, None]
+    longer: Floats = padded[:, None] + roots[:, None] * shifted[:, None]
+    return longer
 
 
 def _ar_given_theta(data: Growth, lags: tuple[int, ...], thetas: Floats) -> Floats:
     phi = np.empty((len(data.x), len(thetas), len(lags)))
     cosines = data.spectrum.cosines(max((1, *lags)))
-    yule_walker(data.spectrum.power, cosines, np.array(lags, np.int64), thetas, phi)
+    yule_walker(data.spectrum.power, cosines, np.array(lags, np.int64), thetas.copy(), phi)
     return phi
 
 

@@ -15,7 +15,8 @@ def _cycle_covariance(phi: Floats) -> Floats:
     for lag, coefficient in enumerate(phi, 1):
         equations[lags, np.abs(lags - lag)] -= coefficient
     autocovariances = np.linalg.solve(equations, lags == 0)
-    return autocovariances[np.abs(lags[:-1, None] - lags[:-1])]
+    covariance: Floats = autocovariances[np.abs(lags[:-1, None] - lags[:-1])]
+    return covariance
 
 
 def smooth_cycle(

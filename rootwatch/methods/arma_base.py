@@ -1,7 +1,7 @@
 """What the likelihood tests of stationarity share: the AR order, the fits and the null."""
 
 from collections.abc import Callable, Sequence
-from typing import Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import NonNegativeInt, model_validator
@@ -11,7 +11,7 @@ from kernels.arma_fits import Fits, Growth, growth
 from kernels.arma_starts import all_lags
 from kernels.jit import Floats, Ints
 from rootwatch.errors import UntestableError
-from rootwatch.method import Estimate, Method, NullModel
+from rootwatch.method import Estimate, Method, NullModel, Tail
 from rootwatch.methods.lag_search import check_lags
 from rootwatch.null_models import stationary_null
 from rootwatch.options import Bootstrap
@@ -33,7 +33,7 @@ class ArmaTest(Method):
     """A test on an ARMA model of the differences, its AR order fixed or chosen in each draw."""
 
     null = "stationary"
-    tail = "upper"
+    tail: ClassVar[Tail] = "upper"
     bootstraps = ("parametric", "sieve", "wild")
 
     trend: Literal["c", "ct"] = "c"

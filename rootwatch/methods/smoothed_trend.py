@@ -62,7 +62,7 @@ class _StructuralNull:
 
 
 def _cumulate(changes: Floats, first: float) -> Floats:
-    return first + np.pad(changes, ((0, 0), (1, 0))).cumsum(axis=1)
+    return np.cumsum(np.insert(changes, 0, first, axis=1), axis=1).copy(order="C")
 
 
 class SmoothedTrend(Method):
