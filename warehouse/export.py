@@ -40,7 +40,7 @@ def write_report(
         catalogue.find(test)
     with reading(warehouse) as connection:
         chosen = choose_series(connection, series)
-        readers = [Reader(connection, chosen, day) for day in sorted(days) or [None]]
+        readers = [Reader(connection, chosen, day) for day in days or (None,)]
         if format == "html":
             overview = readers[0].overview(warehouse.name, tests)
             _check_tests([dossier.latest for dossier in overview.dossiers], tests)

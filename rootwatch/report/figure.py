@@ -83,9 +83,9 @@ def _figure(found: Look) -> "Figure":
     drawn = [chart for chart in nulls.values() if chart]
     rows = [dated[at : at + 2] for at in range(0, len(dated), 2)]
     rows += [drawn[at : at + 3] for at in range(0, len(drawn), 3)]
-    figure = Figure(figsize=(10, 0.8 + 2.7 * len(rows)), layout="constrained")
+    figure = Figure(figsize=(10, 0.8 + 2.8 * len(rows)), layout="constrained")
     heading = _heading(found, [f for f in findings if nulls[f.test] is None])
-    figure.suptitle(heading, x=0.01, ha="left", fontsize=11)
+    figure.suptitle(heading + "\n", x=0.01, ha="left", fontsize=11)
     grid = figure.add_gridspec(len(rows), 6)
     for at, row in enumerate(rows):
         span = 6 // len(row) if row[0].dated else 6 // min(len(drawn), 3)
@@ -125,5 +125,7 @@ def _draw(axes: "Axes", chart: Chart) -> None:
         axes.set_xlim(chart.x_limits)
     title = chart.title if chart.dated else f"{chart.title}\n{chart.note}"
     axes.set(title=title, xlabel=chart.x_label, ylabel=chart.y_label)
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(framealpha=0.9)
+    if not chart.dated:  # the marks cross the whole chart, so their key goes beneath it
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.21), ncols=2, columnspacing=1)
+    elif axes.get_legend_handles_labels()[0]:
+        axes.legend()

@@ -15,8 +15,9 @@ _SYMBOLS = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "<": "$<$", ">": "$>$", "|": r"\textbar{}", '"': "''", "`": r"\textasciigrave{}",
     "−": "$-$", "–": "--", "—": "---", "∞": r"$\infty$", "†": r"\dag{}", "²": "$^2$",
-    "Δ": r"$\Delta$", "×": r"$\times$",
+    "×": r"$\times$",
 }  # fmt: skip
+_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 _KNOWN_TO_LATEX = "ßøØæÆœŒłŁ£€¥°§’“”"
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
 
@@ -30,7 +31,10 @@ def _letter(letter: str) -> str:
         return "{}"
     if letter in _SYMBOLS or letter.isascii() or letter in _KNOWN_TO_LATEX:
         return _SYMBOLS.get(letter, letter)
-    base, *accents = unicodedata.normalize("NFD", letter)
+    if letter in _GREEK:
+        name = unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+        return f"$\\{name.capitalize() if letter.isupper() else name.lower()}$"
+    base, *accents = list(unicodedata.normalize("NFD", letter))
     if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
         return f"\\{_ACCENTS[accents[0]]}{{{base}}}"
     # pdfLaTeX would stop at this letter, so it prints the code. XeLaTeX and LuaLaTeX set it.

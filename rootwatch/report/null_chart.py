@@ -78,7 +78,7 @@ def _limits(edges: Floats, marks: list[float]) -> tuple[float, float]:
 
 
 def _note(finding: Finding) -> str:
-    drawn = f"Bootstrap p-value {format_pvalue(finding.pvalue, finding.pvalue_bound)}"
+    drawn = f"Bootstrap p {format_pvalue(finding.pvalue, finding.pvalue_bound)}"
     if finding.pvalue_tabled is None:
-        return f"{drawn}; no tabled one applies."
-    return f"{drawn}; tabled {format_pvalue(finding.pvalue_tabled, finding.pvalue_tabled_bound)}."
+        return f"{drawn}, no tabled p."
+    return f"{drawn}, tabled p {format_pvalue(finding.pvalue_tabled, finding.pvalue_tabled_bound)}."

@@ -81,9 +81,8 @@ def _disagreements(assessment: Assessment) -> Iterator[str]:
         rivals = [f.test for f in judged if f.null_hypothesis == decider.null_hypothesis]
         if others := [short_name(t) for t in rivals if rejected[t] != rejected[decider.test]]:
             yield (
-                f"Unlike {short_name(decider.test)}, {listed(others)} would "
-                f"{'not ' if rejected[decider.test] else ''}reject "
-                f"{NULL_WORDS[decider.null_hypothesis]}."
+                f"{listed(others)} would {'not ' if rejected[decider.test] else ''}reject "
+                f"{NULL_WORDS[decider.null_hypothesis]}, unlike {short_name(decider.test)}."
             )
     if misled := [
         short_name(f.test)

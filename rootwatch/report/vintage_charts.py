@@ -10,6 +10,7 @@ from rootwatch.report.sentences import news
 from rootwatch.report.words import short_name
 from rootwatch.result import NULL_WORDS
 
+_GROWTH_DECIMALS = 4  # finer revisions are the publisher's rounding
 _SMALLEST_PVALUE = 0.001
 _PVALUE_TICKS = {-3.0: "≤0.001", -2.0: "0.01", -1.0: "0.1", 0.0: "1"}
 
@@ -17,12 +18,13 @@ _PVALUE_TICKS = {-3.0: "≤0.001", -2.0: "0.01", -1.0: "0.1", 0.0: "1"}
 def release_charts(release: Release, logged: bool) -> Iterator[Chart]:
     """A series in logs shows revisions to its growth, which a change of base leaves alone."""
     periods, values = release.periods, release.values
-    lines, revisions = [Line("This vintage", "data", periods, values)], []
+    lines = [Line("This vintage", "data", periods, values)]
+    revisions: list[Line] = []
     for (vintage, old), style in zip(release.earlier.items(), ("before", "old"), strict=False):
         if np.any(np.abs(values - old) > 0):
             with np.errstate(all="ignore"):
                 growth = 100 * np.diff(np.log(values / old), prepend=np.nan)
-            revision = growth.round(9) if logged else values - old
+            revision = growth.round(_GROWTH_DECIMALS) if logged else values - old
             lines.insert(0, Line(f"Vintage of {vintage}", style, periods, old))
             revisions.insert(0, Line(f"Since {vintage}", style, periods, revision))
     yield Chart("The data", "Period", "as published", lines, note=news(release))

@@ -39,7 +39,7 @@ function numberTicks([low, high], most) {
   const notation = size >= 1e15 || size < 1e-4 ? "scientific" : size >= 1e5 ? "compact" : "standard";
   const format = new Intl.NumberFormat("en", { notation, maximumSignificantDigits: 10 });
   const values = multiples(roundStep((high - low) / most), low, high);
-  return values.map((value) => [value, format.format(value || 0).replace("-", "−")]);
+  return values.map((value) => [value, value ? format.format(value).replaceAll("-", "−") : "0"]);
 }
 
 function dateTicks([low, high], width) {

@@ -89,6 +89,7 @@ def test_markdown_parses_to_the_cells_of_the_csv(write):
 
 
 def test_latex_escapes():
+    assert escape("Δλ") == r"$\Delta$$\lambda$"
     assert escape("50% & more_x") == r"50\% \& more\_x"
     assert escape(r"\input{é}--") == r"\textbackslash{}input\{\'{e}\}-{}-"
 
