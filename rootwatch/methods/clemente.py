@@ -20,7 +20,7 @@ class Clemente(LevelShifts):
     name = "clemente"
     title = "Clemente-Montañés-Reyes test"
     shifts = 2
-    draw_microseconds = 500
+    draw_microseconds = 1000
 
     def check(self, sample: Sample) -> None:
         if sample.nobs > _LONGEST:
@@ -31,7 +31,7 @@ class Clemente(LevelShifts):
         super().check(sample)
 
     def draw_seconds(self, nobs: int) -> float:
-        return super().draw_seconds(nobs) * nobs / 260
+        return super().draw_seconds(nobs) * nobs / 260 / (5 if self.model == "io" else 1)
 
     @classmethod
     def tables(cls) -> Mapping[str, TableDesign]:

@@ -57,11 +57,11 @@ def lag_table(y: Floats, trend: str, max_lags: int) -> list[dict[str, Any]]:
     chosen = {"seq_t": max((k for k in orders if last_lag_p[k] < 0.1), default=0)}
     for rule in ("sc", "maic"):  # Stata never lets these choose 0
         chosen[rule] = min(orders[1:], key=columns[rule].__getitem__, default=0)
-    return [
-        {
-            "lags": k,
-            **{name: float(column[k]) for name, column in columns.items()},
-            "chosen_by": [rule for rule, lags in chosen.items() if lags == k],
-        }
-        for k in orders
+    lines = zip(*(column.tolist() for column in columns.values()), strict=True)
+    table = [
+        {"lags": k, **dict(zip(columns, line, strict=True)), "chosen_by": []}
+        for k, line in enumerate(lines)
     ]
+    for rule, lags in chosen.items():
+        table[lags]["chosen_by"].append(rule)
+    return table

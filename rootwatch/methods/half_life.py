@@ -18,7 +18,7 @@ from rootwatch.sample import Batch, Sample
 class HalfLife(LagSearch):
     name = "half_life"
     title = "Half-life of a shock"
-    draw_microseconds = 10
+    draw_microseconds = 15
 
     trend: Literal["c", "ct"] = "c"
 

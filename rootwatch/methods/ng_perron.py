@@ -23,7 +23,7 @@ Statistic = Literal["MZt", "MZa", "MSB", "MPT"]
 class NgPerron(GlsSearch):
     name = "ng_perron"
     title = "Ng-Perron test"
-    draw_microseconds = 10
+    draw_microseconds = 15
 
     statistic: Statistic = "MZt"
 

@@ -16,7 +16,7 @@ class PerronVogelsang(LevelShifts):
     name = "perron_vogelsang"
     title = "Perron-Vogelsang test"
     shifts = 1
-    draw_microseconds = 30
+    draw_microseconds = 75
 
     @classmethod
     def tables(cls) -> Mapping[str, TableDesign]:

@@ -29,7 +29,7 @@ class PhillipsPerron(Method):
     null = "unit_root"
     tail = "lower"
     bootstraps = Adf.bootstraps
-    draw_microseconds = 4
+    draw_microseconds = 5
 
     trend: Trend = "c"
     lags: NonNegativeInt | Literal["auto"] = "auto"

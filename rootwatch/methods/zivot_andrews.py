@@ -22,7 +22,7 @@ class ZivotAndrews(BreakSearch):
     name = "zivot_andrews"
     title = "Zivot-Andrews test"
     deterministic = "ct"
-    draw_microseconds = 20
+    draw_microseconds = 25
 
     model: Model = "intercept"
     trim: Trim = 0.15

@@ -39,14 +39,6 @@ def test_finds_two_shifts_that_hide_stationarity_from_the_test_for_one(model):
     assert rw.perron_vogelsang(y, model=model, reps=0).pvalue > 0.05
 
 
-@both_models
-def test_the_largest_usable_lag_is_usable(model):
-    with pytest.raises(rw.UntestableError, match="largest usable") as refusal:
-        rw.clemente(walk(0, 40), model=model, lags=20)
-    largest = int(str(refusal.value).split()[-1])
-    assert rw.clemente(walk(0, 40), model=model, lags=largest, reps=99).failed_draws == 0
-
-
 def test_a_series_too_long_to_search_is_refused():
     with pytest.raises(rw.UntestableError, match="the limit is 20,000"):
         rw.clemente(walk(0, 20_001))

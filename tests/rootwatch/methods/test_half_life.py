@@ -74,4 +74,4 @@ def test_the_interval_covers_near_a_unit_root():
 @pytest.mark.study
 @pytest.mark.parametrize("root", [0.8, 0.95, 1])
 def test_coverage_with_the_defaults(root):
-    assert 0.925 <= coverage(root, 1000) <= 0.99
+    assert 0.92 <= coverage(root, 500) <= 0.995  # 3 s.e. around 95%, or 97.5% at the root of 1

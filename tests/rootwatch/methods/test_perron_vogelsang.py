@@ -35,17 +35,18 @@ def test_finds_a_shift_that_hides_stationarity_from_adf(model):
     y = quarterly(sudden if model == "ao" else lfilter([1], [1, -0.5], gradual))
     result = rw.perron_vogelsang(y, model=model, reps=199)
     (date,) = result.details["breaks"]
-    # The lowest t-ratio tends to come early (Lee and Strazicich 2001), by up to the pulses' span.
+    # The lowest t-ratio tends to come early, by up to the pulses' span.
     assert pd.Period("1975Q1") - 1 - result.lags <= date <= pd.Period("1975Q1")
     assert max(result.pvalue, result.pvalue_tabled) <= 0.05 < rw.adf(y, reps=0).pvalue
 
 
 @both_models
-def test_the_largest_usable_lag_is_usable(model):
+@pytest.mark.parametrize("test", [rw.perron_vogelsang, rw.clemente])
+def test_the_largest_usable_lag_is_usable(test, model):
     with pytest.raises(rw.UntestableError, match="largest usable") as refusal:
-        rw.perron_vogelsang(walk(0, 40), model=model, lags=20)
+        test(walk(0, 40), model=model, lags=20)
     largest = int(str(refusal.value).split()[-1])
-    assert rw.perron_vogelsang(walk(0, 40), model=model, lags=largest, reps=99).failed_draws == 0
+    assert test(walk(0, 40), model=model, lags=largest, reps=99).failed_draws == 0
 
 
 def test_a_trending_series_is_sent_to_a_test_with_a_trend():
