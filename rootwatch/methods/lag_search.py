@@ -58,7 +58,7 @@ class LagChoice(Method):
 
     null = "unit_root"
     tail = "lower"
-    bootstraps = ("wild", "sieve", "parametric", "awb")
+    bootstraps: ClassVar[tuple[Bootstrap, ...]] = ("wild", "sieve", "parametric", "awb")
     automatic_rule: ClassVar[str] = "aic"
 
     lags: Lags = "aic"
