@@ -31,4 +31,5 @@ def demo(folder: Path = Path("rootwatch-demo")) -> int:
     code = run(config)
     print("\nWhich releases changed a verdict, and why? Try:")
     print(f'  rootwatch sql --config {shlex.quote(str(config))} "{_QUERY}"')
+    print(f"\nThe report, to open in a browser: {folder / 'report.html'}")
     return code

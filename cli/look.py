@@ -39,6 +39,7 @@ def test(
     covariate: Several = None,
     workers: int | None = None,
     json: Switch = False,
+    plot: Path | None = None,
     **options: str,
 ) -> int:
     """Test one series of a file, with no warehouse.
@@ -87,13 +88,18 @@ def test(
         Threads. By default, one for each core.
     json
         Print the results as JSON.
+    plot
+        Write a figure to this png, pdf or svg file.
     options
         A test's own option (--kernel qs), one for a single test (--kpss.lags nw94), or a
         reading option (--decimal ,).
     """
+    from rootwatch.report import figure
     from rootwatch.study import flags
     from rootwatch.study.look import look
 
+    if plot:
+        figure.check_plot_path(plot)
     tests = flags.split(test) or None
     read, per_test = flags.sort_options(options | {"lags": lags, "max_lags": max_lags}, tests)
     given: dict[str, Any] = {
@@ -105,10 +111,14 @@ def test(
     found = look(
         {k: v for k, v in given.items() if v is not None}, vintage, covariate or [], workers
     )
+    for remark in found.remarks:
+        print(cell(remark), file=sys.stderr)
     if json:
         print(json_text.dumps(found.to_dict(), ensure_ascii=False, indent=1))
     else:
         _print(found)
+    if plot:
+        figure.plot(found, plot)
     for name, reason in found.refusals.items():
         print(cell(f"rootwatch: {name}: {reason}"), file=sys.stderr)
     return 1 if found.refusals else 0

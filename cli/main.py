@@ -10,7 +10,10 @@ from cli.demo import demo
 from cli.init import init
 from cli.inspect import inspect
 from cli.look import test
+from cli.report import report
 from cli.run import run
+from cli.serve import serve
+from cli.simulate import simulate
 from cli.sql import sql
 from cli.status import status
 from rootwatch import __version__
@@ -23,7 +26,18 @@ app = App(
     help_format="plaintext",
     result_action="return_value",
 )
-COMMANDS: tuple[Callable[..., int | None], ...] = (demo, init, run, test, inspect, sql, status)
+COMMANDS: tuple[Callable[..., int | None], ...] = (
+    demo,
+    init,
+    run,
+    test,
+    inspect,
+    sql,
+    status,
+    report,
+    serve,
+    simulate,
+)
 for position, command in enumerate(COMMANDS):
     app.command(command, sort_key=position)
 

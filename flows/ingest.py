@@ -69,6 +69,8 @@ def _store(session: Session, shipments: list[tuple[Entry, Shipment]]) -> None:
     claims = session.config.entries_by_series(vintages.owners(writer))
     fresh: list[tuple[Holding, dict[date, Arrival], Entry]] = []
     for entry, shipment in shipments:
+        for remark in shipment.remarks:
+            session.notice(remark)
         by_series: dict[str, list[Delivery]] = defaultdict(list)
         for delivery in shipment.deliveries:
             by_series[delivery.series_id].append(delivery)

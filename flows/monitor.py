@@ -7,7 +7,9 @@ from prefect import flow
 
 from flows.battery import battery
 from flows.ingest import ingest
+from flows.report import report
 from flows.session import Session, open_session
+from rootwatch.errors import RootwatchError
 from rootwatch.study import alerts
 from tasks.notify import senders
 from warehouse import alerts as outbox
@@ -26,6 +28,8 @@ def monitor(config: str | Path = "rootwatch.toml") -> Summary:
         ingest(config)
         battery(config)
         _flag_silent_sources(session, watched)
+        if session.config.report:
+            _report(session)
         _deliver(session)
     return session.summary
 
@@ -43,6 +47,14 @@ def _flag_silent_sources(session: Session, watched: set[str]) -> None:
     channels = list(senders(session.config.alerts))
     with writer.transaction():
         outbox.enqueue(writer, filter(None, found), channels, session.summary.run_id)
+
+
+def _report(session: Session) -> None:
+    session.publish()
+    try:
+        report(str(session.config_file))
+    except RootwatchError as error:
+        session.summary.failures.append(f"the report was not written: {error}")
 
 
 def _deliver(session: Session) -> None:

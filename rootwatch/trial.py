@@ -44,7 +44,7 @@ class Request:
         return 0.002 + self.resampling.reps * self.method.draw_seconds(nobs)
 
     def check_inputs(self, covariates: bool, breaks: bool) -> None:
-        name = self.method.name
+        name, covariates = self.method.name, covariates and self.method.covariates != "none"
         if self.method.covariates == "required" and not covariates:
             raise ConfigError(f"{name} needs covariates")
         if breaks and (covariates or self.method.null not in ("stationary", "unit_root")):

@@ -35,6 +35,7 @@ class Shipment:
     deliveries: list[Delivery] = field(default_factory=list)
     files: dict[str, str] = field(default_factory=dict)  # the digest of each file read
     errors: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # on how the last file was read
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,7 @@ class FileFeed:
                 if (content := self._digest(path)) != seen.get(name):
                     shipment.deliveries += self._deliveries(entry, path)
                     shipment.files[name] = content
+                    shipment.remarks = self._read(path, entry.read).remarks()
             except SourceError as error:
                 shipment.errors.append(str(error))
             except OSError as error:

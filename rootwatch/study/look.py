@@ -28,6 +28,7 @@ class Look:
     results: dict[str, Result]
     refusals: dict[str, str]
     verdict: Verdict | None
+    remarks: Sequence[str] = ()  # on how the file was read
 
     def to_dict(self) -> Any:
         done = [{"status": "ok", **result.to_dict()} for result in self.results.values()]
@@ -73,7 +74,9 @@ def look(
     deciding = [entry.deciders().get(null, "") for null in VERDICT_NULLS]
     pair = [results[name] for name in deciding if name in results]
     verdict = decide(pair[0], pair[1], entry.alpha) if len(pair) == len(VERDICT_NULLS) else None
-    return Look(history.name, snapshot.vintage, sample, results, refusals, verdict)
+    return Look(
+        history.name, snapshot.vintage, sample, results, refusals, verdict, contents.remarks()
+    )
 
 
 def _known_on(history: History, day: date | None) -> Snapshot:

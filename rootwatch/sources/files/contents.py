@@ -31,6 +31,12 @@ class FileContents:
     skipped: list[Skipped]
     notes: list[str]  # what was decided where the file left a choice
 
+    def remarks(self) -> list[str]:
+        """What a reader of the results should know was decided or passed over."""
+        skipped = f"{len(self.skipped)} part(s) gave no data; `rootwatch inspect` lists them"
+        remarks = [*self.notes, *([skipped] if self.skipped else [])]
+        return [f"{self.path.name}: {remark}" for remark in remarks]
+
     def select(self, name: str | None = None, frequency: Frequency | None = None) -> History:
         """The one series of this name or title. A file with one series needs no name."""
         candidates = self._at(frequency)
