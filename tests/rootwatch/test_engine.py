@@ -96,8 +96,9 @@ def test_a_result_is_frozen():
 
 
 def test_the_library_loads_neither_prefect_nor_duckdb():
-    script = "import rootwatch as rw, sys; rw.adf, rw.read; print({'prefect', 'duckdb'} & {*sys.modules})"
-    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
+    script = "import sys; from rootwatch import adf, read; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
+    assert loaded & {"numba", "prefect", "duckdb"} == {"numba"}
 
 
 # Kwiatkowski et al. (1992), Table 5, at lags 0, 4 and 8: about a level, then about a trend.

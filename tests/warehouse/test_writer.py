@@ -32,7 +32,8 @@ def test_everything_has_a_comment_and_the_file_suits_old_clients(path):
     record_run(path, "a")
     with reading(path) as connection:
         comments = connection.execute("""
-            SELECT table_name || '.' || column_name, comment FROM duckdb_columns() WHERE NOT internal
+            SELECT table_name || '.' || column_name, comment
+            FROM duckdb_columns() WHERE NOT internal
             UNION ALL SELECT view_name, comment FROM duckdb_views() WHERE NOT internal
             UNION ALL SELECT function_name, comment FROM duckdb_functions() WHERE NOT internal
         """).fetchall()

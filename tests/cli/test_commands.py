@@ -1,0 +1,136 @@
+import csv
+import io
+import json
+import os
+import re
+import subprocess
+import sys
+
+import duckdb
+import numpy as np
+import psutil
+import pytest
+
+import rootwatch as rw
+from cli.main import main
+from tests.processes import quarterly, walk
+from tests.projects import Project
+
+Y = quarterly(50 + walk(0, 80))
+
+
+@pytest.fixture
+def call(tmp_path, monkeypatch, capsysbinary):
+    monkeypatch.chdir(tmp_path)
+    Project(tmp_path).write("y.csv", {"1975-02-15": Y[:60], "1980-02-15": Y})
+
+    def call(*arguments):
+        code = main([str(argument) for argument in arguments])
+        out, err = capsysbinary.readouterr()
+        return code, out.decode("latin-1"), err.decode()
+
+    return call
+
+
+def test_help_loads_no_heavy_library():
+    script = "import sys; from cli.main import main; main(['--help']); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "demo" in loaded
+    assert not {"numpy", "pandas", "numba", "prefect", "duckdb", "pydantic"} & set(loaded)
+
+
+def test_one_look_with_options(call):
+    flags = "--vintage 1979 --start 1962 --test adf,kpss --lags 2 --kpss.lags 4 --kernel qs --json"
+    code, out, _ = call("test", "y.csv", *flags.split())
+    shown = json.loads(out)
+    assert (code, shown["vintage"], shown["end"]) == (0, "1975-02-15", "1974Q4")
+    expected = rw.adf(Y[8:60], lags=2), rw.kpss(Y[8:60], lags=4, kernel="qs")
+    assert [r["pvalue"] for r in shown["results"]] == [r.pvalue for r in expected]
+    assert "Verdict: " in call("test", "y.csv", "--test", "adf", "--test", "kpss")[1]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "code", "message"),
+    [
+        ("test nowhere.csv", 2, "nowhere.csv"),
+        ("test y.csv --test kps", 2, "Did you mean 'kpss'"),
+        ("test y.csv --kernal qs", 2, "Did you mean 'kernel'"),
+        ("test y.csv --reps many", 2, "--reps"),
+        ("test y.csv --vintage 1970", 2, "first vintage is 1975-02-15"),
+        ("test y.csv --breaks 1970Q1", 2, "mean=1970Q1"),
+        ("test y.csv --test adf --breaks mean=1990Q1", 1, "y.csv: .*1990Q1 is not inside"),
+        ("test y.csv --start 1979", 1, "y.csv: .*minimum length"),
+        ("run", 2, "rootwatch init"),
+        ("status", 2, "rootwatch init"),
+        ("sql x --config none.duckdb", 2, "no warehouse"),
+        ("frobnicate", 2, "frobnicate"),
+    ],
+)
+def test_an_expected_error_is_one_message(call, arguments, code, message):
+    found, out, err = call(*arguments.split())
+    assert (found, out) == (code, "")
+    assert re.match(f"rootwatch: .*{message}", err)
+
+
+def test_init_never_replaces_a_file(call, tmp_path):
+    assert call("init")[0] == 0
+    (tmp_path / "rootwatch.toml").write_text("mine")
+    assert call("init")[0] == 2
+    assert (tmp_path / "rootwatch.toml").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("flags", "statistics", "pvalues"),
+    [
+        ("--end 2011Q4", (0.360, 3.347, 1.416, 7.555), (0.12, 0.09, 0.09, 0.02)),
+        ("--end 2006Q4", (0.346, 2.834, 2.919, 5.542), (0.04, 0.02, 0.03, 0.03)),
+        ("--end 2011Q4 --breaks mean=1973Q1,variance=1984Q1", (0.175, 1.561, 2.930, 5.116), ()),
+    ],
+)
+def test_us_gdp_as_known_in_september_2012(call, shared, flags, statistics, pvalues):
+    flags += " --vintage 2012-09 --transform log100 --trend ct --test kpss,lmc,uc_lr0,uc_lr"
+    flags += f" --kpss.lags nw94 --fit uc --json --reps {999 if pvalues else 0}"
+    _, out, _ = call("test", shared / "data/vintages/routputMvQd.xlsx", *flags.split())
+    results = json.loads(out)["results"]
+    assert [result["statistic"] for result in results] == pytest.approx(statistics, abs=0.01)
+    for result, pvalue in zip(results, pvalues, strict=False):
+        # The reference has 1,500 draws and two decimals.
+        error = np.sqrt(pvalue * (1 - pvalue) * (1 / 1500 + 1 / 999))
+        assert result["pvalue"] == pytest.approx(pvalue, abs=0.005 + 3 * error)
+
+
+def test_sql_in_each_format(call, tmp_path, prefect_server):
+    name = "=1+1 [bold]é"
+    Project(tmp_path).configure(f'[[series]]\nid = "{name}"\nfile = "y.csv"').run()
+    query = "SELECT series_id, vintage, -nobs AS n FROM vintages ORDER BY 2"
+    assert name in call("sql", query)[1].encode("latin-1").decode()
+    rows = json.loads(call("sql", query, "--format", "json")[1].encode("latin-1"))
+    assert rows[0] == {"series_id": name, "vintage": "1975-02-15", "n": -60}
+    call("sql", query, "--format", "csv", "--output", "out.csv")
+    rows = list(csv.reader(io.StringIO((tmp_path / "out.csv").read_text("utf-8"))))
+    assert rows[1] == [f"'{name}", "1975-02-15", "-60"]
+    (tmp_path / "out.parquet").write_bytes(
+        call("sql", query, "--format", "parquet")[1].encode("latin-1")
+    )
+    assert duckdb.execute("SELECT sum(n) FROM 'out.parquet'").fetchall() == [(-140,)]
+    for wrong in ("SELECT nothing FROM results", "DELETE FROM _rootwatch.runs", ""):
+        assert call("sql", wrong)[0] == 2
+    assert call("status")[0] == 0
+
+
+def test_the_demo_on_the_embedded_server(tmp_path):
+    environment = os.environ | {"PREFECT_HOME": str(tmp_path / "prefect")}
+    del environment["PREFECT_API_URL"]
+    project = Project(tmp_path)
+    done = project.command("demo", env=environment)
+    assert done.returncode == 0, done.stderr
+    noise = [w for w in ("Traceback", "INFO", "WARNING", "ERROR", "Warning") if w in done.stderr]
+    assert not noise, done.stderr
+    assert "uk_gdp" in done.stdout
+    assert "rootwatch sql" in done.stdout
+    project.warehouse = tmp_path / "rootwatch-demo/demo.duckdb"
+    assert project.column("SELECT count(*) FROM vintages WHERE series_id = 'uk_gdp'") == [90]
+    assert project.column("SELECT DISTINCT status FROM results") == ["ok"]
+    assert "uk_gdp" in (tmp_path / "rootwatch-demo/report.html").read_text("utf-8")
+    homes = (p.info["environ"] or {} for p in psutil.process_iter(["environ"]))
+    assert environment["PREFECT_HOME"] not in [home.get("PREFECT_HOME") for home in homes]

@@ -1,0 +1,209 @@
+import os
+from datetime import date, datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.fred_server import Fault, FredServer
+from tests.processes import noise, quarterly, walk
+
+NO_TESTS = "[battery]\ntests = []\n"
+
+
+def as_of(project, name, day):
+    rows = project.rows("SELECT period, value FROM as_of(?, ?)", name, day)
+    return {str(period): value for period, value in rows}
+
+
+def by_day(series):
+    return {str(period.start_time.date()): value for period, value in series.items()}
+
+
+def test_revisions_withdrawals_and_a_late_arrival(project):
+    first = quarterly([1.0, 2.0, 3.0], "2019Q1")
+    vintages = {
+        "2020-01-15": first,
+        "2020-02-15": quarterly([1.0, 2.5, 3.0, 4.0], "2019Q1"),
+        "2020-03-15": quarterly([2.0, 3.0, 4.0], "2019Q2"),
+    }
+    project.configure('[[series]]\nid = "s"\nfile = "drop"', NO_TESTS)
+    for day in ("2020-01-15", "2020-03-15", "2020-02-15"):
+        project.write(f"drop/s_{day}.csv", vintages[day])
+        assert project.run().n_vintages == 1
+    for day, series in vintages.items():
+        assert as_of(project, "s", day) == by_day(series)
+    assert as_of(project, "s", "2020-02-14") == by_day(first)
+    assert as_of(project, "s", "2020-01-14") == {}
+    assert project.rows(
+        "SELECT nobs, n_new, n_revised, n_withdrawn, dated_by FROM vintages ORDER BY vintage"
+    ) == [(3, 3, 0, 0, "file_name"), (4, 1, 1, 0, "file_name"), (3, 0, 1, 1, "file_name")]
+    assert project.rows(
+        "SELECT value, realtime_start, realtime_end FROM observations"
+        " WHERE period = '2019-04-01' ORDER BY realtime_start"
+    ) == [
+        (2.0, date(2020, 1, 15), date(2020, 2, 14)),
+        (2.5, date(2020, 2, 15), date(2020, 3, 14)),
+        (2.0, date(2020, 3, 15), date(9999, 12, 31)),
+    ]
+    assert project.column("SELECT value FROM first_release ORDER BY period") == [1, 2, 3, 4]
+    assert project.column("SELECT value FROM nth_release('s', 2)") == [1, 2.5, 3, 4]
+    assert project.column("SELECT value FROM latest_release ORDER BY period") == [2, 3, 4]
+    assert project.rows(
+        "SELECT mean_revision, mean_abs_pct_revision FROM revisions ORDER BY vintage"
+    ) == [(None, None), (0.5, 25), (-0.5, pytest.approx(20))]
+
+
+def test_an_undated_file_that_changes_is_a_new_vintage_even_on_the_same_day(project):
+    project.configure('[[series]]\nid = "s"\nfile = "s.csv"', NO_TESTS)
+    saved = datetime(2021, 5, 4, 12).timestamp()
+    for values, expected in (([1, 2, 3], 1), ([1, 2, 3], 0), ([1, 2, 4], 1)):
+        os.utime(project.write("s.csv", quarterly(values)), (saved, saved))
+        assert project.run().n_vintages == expected
+    assert project.rows("SELECT vintage, dated_by FROM vintages ORDER BY 1") == [
+        (date(2021, 5, 4), "file_time"),
+        (date(2021, 5, 5), "next_free_day"),
+    ]
+
+
+def test_a_corrected_vintage_is_announced_and_its_old_values_kept(project):
+    project.configure('[[series]]\nid = "s"\nfile = "s.csv"', NO_TESTS)
+    later = quarterly([1, 2, 3, 4])
+    project.write("s.csv", {"2020-01-15": quarterly([1, 9, 3]), "2020-02-15": later})
+    project.run()
+    project.write("s.csv", {"2020-01-15": quarterly([1, 2, 3]), "2020-02-15": later})
+    assert "superseded" in project.run().notices[-1]
+    assert project.column("SELECT value FROM superseded ORDER BY period") == [1, 9, 3]
+    assert project.column("SELECT n_revised FROM vintages") == [0, 0]
+
+
+def test_a_bad_file_or_another_frequency_fails_alone_and_loses_nothing(project):
+    project.configure('[[series]]\nid = "s"\nfile = "drop/*.csv"', NO_TESTS)
+    project.write("drop/2020-01.csv", quarterly([1, 2, 3]))
+    (project.folder / "drop/2020-02.csv").write_text("<html>Not found</html>")
+    assert "2020-02.csv" in project.run().failures[0]
+    monthly = pd.Series([1.0, 2, 3], pd.period_range("2000-01", periods=3, freq="M"))
+    project.write("drop/2020-02.csv", monthly)
+    for _ in range(2):
+        assert "has frequency Q, but its source now gives M" in project.run().failures[0]
+    assert project.column("SELECT vintage FROM vintages") == [date(2020, 1, 15)]
+
+
+def test_a_pattern_takes_many_series_with_their_transform_codes(project):
+    months = pd.period_range("2000-01", periods=60, freq="M")
+    levels = np.exp(walk(0, 60) / 50)
+    lines = ["sasdate,RPI,S&P 500,OTHER", "Transform:,5,2,1"]
+    lines += [f"{m.month}/1/{m.year},{v},{v},{v}" for m, v in zip(months, levels, strict=True)]
+    (project.folder / "2005-01.csv").write_text("\n".join(lines))
+    project.configure(
+        '[[series]]\nid = "md/{name}"\nfile = "2005-01.csv"\nmatch = "[RS]*"\ntransform = "fred_md"'
+    )
+    assert not project.run().failures
+    tested = dict(project.rows("SELECT series_id, y FROM results JOIN samples USING (sample_key)"))
+    assert tested == {
+        "md/RPI": pytest.approx(np.diff(np.log(levels))),
+        "md/S&P 500": pytest.approx(np.diff(levels)),
+    }
+    (project.folder / "2005-01.csv").unlink()
+    assert project.run().failures
+    assert project.column("SELECT count(DISTINCT series_id) FROM results") == [2]
+
+
+def test_derived_series_and_covariates_use_inputs_as_known_on_the_same_date(project):
+    months = pd.period_range("1990-01", periods=122, freq="M")
+    income = quarterly(100 + walk(1, 41), "1990Q1")
+    spending = pd.Series(80 + noise(2, 122), months)
+    project.write("y.csv", {"2000-05-01": income, "2000-07-01": income + noise(3, 41)})
+    project.write("c.csv", {"2000-04-01": spending, "2000-06-01": spending + noise(4, 122)})
+    project.configure("""
+        [[series]]
+        id = "y"
+        file = "y.csv"
+        tests = ["cadf"]
+        covariates = ["real c"]
+        [[series]]
+        id = "real c"
+        file = "c.csv"
+        tests = []
+        transform = "diff"
+        [[series]]
+        id = "ratio"
+        derive = 'log("real c" / y)'
+    """)
+    assert not project.run().failures
+    assert project.column("SELECT vintage FROM vintages WHERE series_id = 'ratio' ORDER BY 1") == [
+        date(2000, month, 1) for month in (5, 6, 7)
+    ]
+    quarters = spending.to_numpy()[:120].reshape(40, 3).mean(axis=1)  # the last is incomplete
+    ratio = as_of(project, "ratio", "2000-05-31")
+    assert list(ratio.values()) == pytest.approx(np.log(quarters / income.to_numpy()[:40]))
+    (x,) = project.column(
+        "SELECT x FROM results JOIN samples USING (sample_key)"
+        " WHERE series_id = 'y' AND vintage = '2000-05-01'"
+    )
+    assert x == [pytest.approx(np.diff(quarters))]
+    again = project.run()
+    assert (again.n_vintages, again.n_computed) == (0, 0)
+
+
+@pytest.fixture
+def fred(monkeypatch):
+    with FredServer() as server:
+        monkeypatch.setenv("FRED_API_URL", server.url)
+        monkeypatch.setenv("FRED_API_KEY", server.key)
+        yield server
+
+
+def test_every_fred_vintage_reads_back_and_only_news_is_fetched(project, fred, shared):
+    sheet = pd.read_excel(shared / "data/vintages/RCONQvQd.xlsx", engine="calamine", index_col=0)
+    sheet.index = pd.PeriodIndex(sheet.index.str.replace(":", ""), freq="Q")
+    source = {}
+    for name, column in sheet.items():
+        year, quarter = int(name[4:6]), int(name[-1])
+        day = date(year + (1900 if year > 50 else 2000), 3 * quarter - 1, 15)
+        source[str(day)] = by_day(pd.to_numeric(column, errors="coerce").dropna())
+    project.configure('[[series]]\nid = "c"\nfred = "PCEC"', NO_TESTS)
+    fred.set_series("PCEC", dict(list(source.items())[:-2]))
+    project.run()
+    fred.set_series("PCEC", source)
+    fred.requests.clear()
+    assert project.run().n_vintages == 2
+    windows = [r.query["realtime_start"] for r in fred.requests if "observations" in r.endpoint]
+    assert min(windows) >= "2023"
+    stored = {}
+    for day, period, value in project.rows(
+        "SELECT vintage, period, value FROM vintages, as_of('c', vintage)"
+    ):
+        stored.setdefault(str(day), {})[str(period)] = value
+    assert stored == source
+
+
+def test_a_series_with_no_archive_is_dated_by_the_fetch(project, fred):
+    fred.set_series("S", {"2020-04-29": by_day(quarterly([1.0, 2.0]))}, archived=False)
+    project.configure('[[series]]\nid = "s"\nfred = "S"', NO_TESTS)
+    assert [project.run().n_vintages for _ in range(2)] == [1, 0]
+    assert project.rows("SELECT vintage, dated_by FROM vintages") == [(date.today(), "fetch")]
+
+
+def test_the_key_from_a_secret_block_appears_nowhere(project, fred, monkeypatch, prefect_server):
+    import httpx
+    from prefect.blocks.system import Secret
+
+    monkeypatch.delenv("FRED_API_KEY")
+    Secret(value=fred.key).save("fred-key", overwrite=True)
+    for name in "AB":
+        fred.set_series(name, {"2020-04-29": by_day(quarterly(walk(0, 40)))})
+    fred.fail(Fault(400, body='<error code="400" message="{url}"/>'))
+    entries = '[[series]]\nid = "a"\nfred = "A"\n[[series]]\nid = "b"\nfred = "B"'
+    project.configure(f'[fred]\nkey_block = "fred-key"\n{entries}')
+    done = project.command("run", env=os.environ | {"PREFECT_LOGGING_LEVEL": "INFO"})
+    assert done.returncode == 1
+    assert project.column("SELECT DISTINCT series_id FROM results") == ["b"]
+    recorded = [
+        httpx.post(f"{prefect_server}/{kind}/filter", json={"sort": order}).text
+        for kind, order in (("flow_runs", "START_TIME_DESC"), ("logs", "TIMESTAMP_DESC"))
+    ]
+    assert "rootwatch.toml" in recorded[0]
+    tables = project.column("SELECT schema_name || '.' || table_name FROM duckdb_tables()")
+    stored = [str(project.rows(f"FROM {table}")) for table in tables]
+    assert fred.key not in "".join([done.stdout, done.stderr, *recorded, *stored])
