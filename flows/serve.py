@@ -13,11 +13,12 @@ from httpx import HTTPError
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.exceptions import PrefectException
+from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
 from flows.guard import child
 from flows.progress import say
 from flows.serve_deployment import FLOW, Deployment, checked, local_time, name_for, next_time
-from flows.serve_server import Server, environment, open_server
+from flows.serve_server import Server, open_server
 from rootwatch.errors import ConfigError, RootwatchError
 from rootwatch.study.config import Config
 from rootwatch.study.config_file import locate
@@ -45,14 +46,16 @@ def serve(config_file: Path, config: Config, port: int | None, now: bool) -> NoR
             raise RootwatchError(
                 f"the Prefect server at {server.address} refused the deployment ({_cause(error)})"
             ) from None
-        try:
-            print(f"Prefect server: {server.address}\nDeployment: {FLOW}/{name_for(path)}")
-            print(f"Serving {config_file}, next at {next_time(cron):%F %R %Z}.", flush=True)
-            _follow(deployment, server, path, cron)
-        finally:
-            with suppress(*_SERVER_TROUBLE):
-                deployment.close_unfinished()
-                deployment.pause()
+        # With Prefect's usual five retries, a dead server would go unnoticed for a minute.
+        with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 1}):
+            try:
+                print(f"Prefect server: {server.address}\nDeployment: {FLOW}/{name_for(path)}")
+                print(f"Serving {config_file}, next at {next_time(cron):%F %R %Z}.", flush=True)
+                _follow(deployment, server, path, cron)
+            finally:
+                with suppress(*_SERVER_TROUBLE):
+                    deployment.close_unfinished()
+                    deployment.pause()
 
 
 @contextmanager
@@ -82,7 +85,7 @@ def _follow(deployment: Deployment, server: Server, path: Path, cron: CronSchedu
                 say("The Prefect server answers again.")
             deployment.close_unfinished()
             if run_id := deployment.claim_next():
-                _run(deployment, run_id, cron)
+                _run(deployment, run_id, server, cron)
                 continue
         except _SERVER_TROUBLE as error:
             server.check()
@@ -92,11 +95,11 @@ def _follow(deployment: Deployment, server: Server, path: Path, cron: CronSchedu
         time.sleep(_POLL_SECONDS)
 
 
-def _run(deployment: Deployment, run_id: UUID, cron: CronSchedule) -> None:
+def _run(deployment: Deployment, run_id: UUID, server: Server, cron: CronSchedule) -> None:
     def report(text: str) -> None:
         print(f"{local_time(cron):%F %T %Z} run {run_id} {' '.join(text.split())}", flush=True)
 
-    settings = environment() | {"TTY_COMPATIBLE": "0"}  # a killed progress bar hides the cursor
+    settings = server.environment | {"TTY_COMPATIBLE": "0"}  # a killed bar would hide the cursor
     ending = "stopped; the next run keeps its finished work"
     try:
         report("started")

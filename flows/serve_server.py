@@ -6,7 +6,7 @@ import subprocess
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from prefect.client.orchestration import get_client
@@ -20,11 +20,17 @@ from rootwatch.errors import ConfigError, RootwatchError
 _USUAL_PORT = 4200
 
 
+def _environment() -> dict[str, str]:
+    """What a child process needs to have this one's Prefect settings."""
+    return {**os.environ, **get_current_settings().to_environment_variables(exclude_unset=True)}
+
+
 @dataclass(frozen=True)
 class Server:
     address: str
     log: Path
     process: subprocess.Popen[bytes] | None = None  # None: somebody else runs it
+    environment: dict[str, str] = field(default_factory=_environment, repr=False)
 
     def check(self) -> None:
         if self.process and self.process.poll() is not None:
@@ -46,18 +52,13 @@ def open_server(port: int | None, log: Path) -> Iterator[Server]:
     arguments += ["--timeout-graceful-shutdown", "2"]
     say("Starting a local Prefect server")
     with log.open("wb") as output, temporary_settings({PREFECT_API_URL: url}):
-        settings = {"PREFECT_SERVER_UI_ENABLED": "false"} | environment()
+        settings = {"PREFECT_SERVER_UI_ENABLED": "false"} | _environment()
         with child(
             arguments, SERVER_GRACE_SECONDS, env=settings, stdout=output, stderr=output
         ) as p:
             server = Server(url, log, p)
             _wait_for(server)
             yield server
-
-
-def environment() -> dict[str, str]:
-    """What a child process needs to have this one's Prefect settings."""
-    return {**os.environ, **get_current_settings().to_environment_variables(exclude_unset=True)}
 
 
 def _free(port: int) -> int:

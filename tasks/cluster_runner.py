@@ -9,12 +9,12 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from copy import copy
-from functools import wraps
 from typing import Any
 from weakref import WeakSet
 
 from prefect import Task
 from prefect.context import serialize_context
+from prefect.utilities.annotations import quote
 from prefect_dask.task_runners import DaskTaskRunner
 
 from rootwatch import __version__
@@ -64,11 +64,11 @@ class ClusterRunner(DaskTaskRunner):
                 )
         return max(1, sum(client.nthreads().values()))
 
-    def submit(self, task: Task[..., Any], *arguments: Any, **options: Any) -> Any:  # type: ignore[override]
+    def submit(self, task: Task[..., Any], parameters: dict[str, Any]) -> Any:  # type: ignore[override]
         with self._lock:
             if self.trouble:
                 raise RootwatchError(self.trouble)
-            future = super().submit(_for_this_version(task), *arguments, **options)
+            future = super().submit(_sealed(task, parameters), {})
             self._pending.add(future.wrapped_future)
         return future
 
@@ -140,18 +140,18 @@ def _server_probe() -> Callable[[], bool]:
     return probe
 
 
-def _for_this_version(task: Task[..., Any]) -> Task[..., Any]:
-    """A worker may join after the checks."""
+def _sealed(task: Task[..., Any], parameters: dict[str, Any]) -> Task[..., Any]:
+    """The task with its arguments inside, as Dask would search them and undo Prefect's quotes."""
     function, expected = task.fn, __version__
+    arguments = {k: v.unquote() if isinstance(v, quote) else v for k, v in parameters.items()}
 
-    @wraps(function)
-    def checked(*arguments: Any, **options: Any) -> Any:
+    def call() -> Any:
         from rootwatch import __version__ as found
 
-        if found != expected:
+        if found != expected:  # a worker may join after the checks
             raise RuntimeError(f"a Dask worker has rootwatch {found}, and this run has {expected}")
-        return function(*arguments, **options)
+        return function(**arguments)
 
-    guarded = copy(task)
-    guarded.fn = checked
-    return guarded
+    sealed = copy(task)
+    sealed.fn = call
+    return sealed

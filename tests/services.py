@@ -1,11 +1,16 @@
 """Long-running processes that a test starts, watches and ends."""
 
 import os
+import select
+import signal
+import socket
 import subprocess
 import sys
+import threading
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from socketserver import ThreadingTCPServer
 
 import psutil
 
@@ -47,6 +52,8 @@ class Service:
                 stdout=output,
                 stderr=output,
                 start_new_session=True,
+                # A suite that runs in the background would pass on its deafness to Ctrl-C.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
             )
 
     def __enter__(self):
@@ -76,3 +83,25 @@ class Service:
             return found
 
         wait_until(said, lambda: self.output)
+
+
+@contextmanager
+def relay(port):
+    """A second port to a server on loopback, and the switch that cuts it off."""
+    cut = threading.Event()
+
+    def forward(near, *_):
+        with suppress(OSError), socket.create_connection(("127.0.0.1", port)) as far:
+            while not cut.is_set():
+                for end in select.select([near, far], [], [], 0.1)[0]:
+                    if not (data := end.recv(65536)):
+                        return
+                    (far if end is near else near).sendall(data)
+
+    with ThreadingTCPServer(("127.0.0.1", 0), forward) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield server.server_address[1], cut
+        finally:
+            cut.set()
+            server.shutdown()

@@ -18,7 +18,7 @@ from flows import guard
 from flows.serve_deployment import Deployment, name_for, next_time
 from tests.processes import quarterly, walk
 from tests.projects import Project
-from tests.services import Service, alive, wait_until
+from tests.services import Service, alive, relay, wait_until
 
 SERIES = '[[series]]\nid = "y"\nfile = "y.csv"\n'
 RARELY = '[schedule]\ncron = "0 0 29 2 *"\n'
@@ -157,6 +157,24 @@ def test_it_outlives_a_failed_run_and_stops_cleanly(tmp_path, client, command):
     ledger = project.rows("SELECT run_id, status FROM runs ORDER BY started_at")
     assert ledger == [(said[0][0], "partial"), (said[2][0], "ok")]
     assert deployment_of(client, project).paused
+
+
+@pytest.mark.study
+def test_it_waits_for_a_configured_server_that_goes_away(tmp_path, client):
+    project = make_project(tmp_path)
+    with (
+        relay(client.api_url.port) as (port, cut),
+        serving(project, PREFECT_API_URL=f"http://127.0.0.1:{port}/api") as service,
+    ):
+        service.wait_for("Serving")
+        cut.set()
+        service.wait_for("No answer from")
+        client.delete_deployment(deployment_of(client, project).id)
+        cut.clear()
+        service.wait_for("answers again")
+        assert not deployment_of(client, project).paused
+        cut.set()
+        stop_and_check(service, signal.SIGTERM)
 
 
 @pytest.mark.study
