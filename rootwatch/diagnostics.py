@@ -10,6 +10,8 @@ from rootwatch.sample import Sample
 
 _OUTLIER_SDS = 6.0
 _SD_PER_MEDIAN_DEVIATION = 1.4826
+_KINK_WALD = 6.0  # lenient: a kink that a stationarity test notices must not pass in silence
+_KINK_PLACES = np.linspace(0.1, 0.9, 33)
 
 
 def autocorrelation(residuals: Floats, fitted_lags: int) -> tuple[str, ...]:
@@ -50,6 +52,31 @@ def uneven_shocks(residuals: Floats, sample: Sample, bootstrap: Bootstrap) -> tu
             f'{bootstrap} bootstrap ignores. Use bootstrap="wild", or a variance break.'
         )
     return tuple(found)
+
+
+def missed_kink(sample: Sample, order: int, shock_scale: Floats | None) -> tuple[str, ...]:
+    """A kink in a stationary series' trend that the search for breaks, made on growth, missed."""
+    if not sample.search:
+        return ()
+    time, y = np.arange(order, sample.nobs), (sample.y - sample.y[0]) / sample.y.std()
+    weights = np.ones(time.size) if shock_scale is None else 1 / shock_scale[order:]
+    found = [np.maximum(time - at + 1, 0) for at in sample.regimes.mean]
+    lagged = [y[time - lag] for lag in range(1, order + 1)]
+    basis = np.linalg.qr((np.array([np.ones(time.size), time, *found, *lagged]) * weights).T)[0]
+    places = np.setdiff1d(time[(_KINK_PLACES * time.size).astype(int)], sample.regimes.mean)
+    rows = np.vstack([y[time], np.maximum(time - places[:, None] + 1, 0)]) * weights
+    rows -= rows @ basis @ basis.T
+    errors, kinks = rows[0], rows[1:]
+    gains = (kinks @ errors) ** 2 / np.maximum(np.sum(kinks**2, axis=1), 1e-9)
+    if gains.max() * (time.size - basis.shape[1] - 1) <= _KINK_WALD * (
+        errors @ errors - gains.max()
+    ):
+        return ()
+    return (
+        f"Trend growth may change near {sample.when(places[gains.argmax()])}, by too little for "
+        'breaks="auto" to find. A stationarity test takes that for a permanent shock, so a '
+        "rejection may be false. If you know of such a change, give it as a mean break.",
+    )
 
 
 def seasonality(sample: Sample) -> tuple[str, ...]:

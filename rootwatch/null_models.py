@@ -5,6 +5,7 @@ level shift into a stationary series, so each draw must go through the same resc
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -44,10 +45,15 @@ class Autoregression:
         return Batch(y + self.origin if self.origin else y)
 
     def warnings(self, sample: Sample) -> tuple[str, ...]:
+        return sample.once(("warnings", self), lambda: self._warnings(sample))
+
+    def _warnings(self, sample: Sample) -> tuple[str, ...]:
         uneven = diagnostics.uneven_shocks(self.residuals, sample, self.bootstrap)
         if self.origin is not None:
             return uneven
-        return diagnostics.autocorrelation(self.residuals, self.coefficients.size) + uneven
+        order = self.coefficients.size
+        kink = diagnostics.missed_kink(sample, order, self.shock_scale)
+        return diagnostics.autocorrelation(self.residuals, order) + uneven + kink
 
 
 def stationary_null(
@@ -55,9 +61,11 @@ def stationary_null(
 ) -> Autoregression:
     """AR(order) about a trend that kinks at the mean breaks, by exact ML of the differences."""
     if isinstance(order, str):
-        order = _choose_order(sample, trend, order)
-    key = ("stationary null", trend, order, bootstrap)
-    return sample.once(key, lambda: _fit_stationary(sample, trend, order, bootstrap))
+        lags = sample.once(("order", trend, order), partial(_choose_order, sample, trend, order))
+    else:
+        lags = order
+    key = ("stationary null", trend, lags, bootstrap)
+    return sample.once(key, lambda: _fit_stationary(sample, trend, lags, bootstrap))
 
 
 def unit_root_null(sample: Sample, trend: str, order: int, bootstrap: Bootstrap) -> Autoregression:
