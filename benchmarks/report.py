@@ -39,7 +39,7 @@ overdue_days = 0
 
 
 def spans(name: str, generator: np.random.Generator, vintages: int) -> pd.DataFrame:
-    """A random walk. Each vintage adds a month and revises the one before."""
+    """A random walk. Each vintage adds a month and revises what the one before added."""
     values = np.exp(5 + generator.normal(0.002, 0.01, len(MONTHS)).cumsum())
     days = pd.date_range(end=(MONTHS[-1] + 1).start_time, periods=vintages, freq="MS")
     entered = np.maximum(0, np.arange(len(MONTHS)) - (len(MONTHS) - vintages))

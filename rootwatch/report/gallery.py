@@ -9,7 +9,7 @@ from kernels.jit import Floats
 from rootwatch.report.chart import STYLES, Chart
 from rootwatch.series import Days
 
-_STEPS = 4000  # from an array's lowest value to its highest: finer than a printed chart shows
+_STEPS = 1000  # from an array's lowest value to its highest: finer than a printed chart shows
 
 
 class Gallery:

@@ -94,14 +94,15 @@ def _disagreements(assessment: Assessment) -> Iterator[str]:
 
 
 def why(change: Change, dossier: Dossier) -> str:
-    """The cause of a change, and how the deciding p-values moved."""
+    """The cause of a change, and the deciding p-values that crossed alpha."""
     steps = {step.vintage: step.pvalues for step in dossier.history}
     old, new = steps.get(change.previous_vintage, {}), steps[change.vintage]
+    alpha = dossier.latest.alpha
     moves = [
         f"from {format_pvalue(*old[f.test])} to {format_pvalue(*new[f.test])} for "
         f"{NULL_WORDS[f.null_hypothesis]}"
         for f in map(dossier.latest.decider, VERDICT_NULLS)
-        if f and f.test in old and f.test in new
+        if f and f.test in old and rejects(*old[f.test], alpha) != rejects(*new[f.test], alpha)
     ]
     cause = f"Caused by {CAUSE_WORDS[change.cause]}. " if change.cause else ""
     moved = f"The p-value went {listed(moves)}." if moves else ""

@@ -81,4 +81,4 @@ def test_packing_loses_less_than_a_chart_can_show(scale):
         for array in gallery.contents()["arrays"]
     )
     assert (x_back == days.astype(int)).all()
-    assert np.nanmax(np.abs(y_back - y)) < (np.nanmax(y) - np.nanmin(y)) / 7000
+    assert np.nanmax(np.abs(y_back - y)) < (np.nanmax(y) - np.nanmin(y)) / 1999
