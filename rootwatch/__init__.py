@@ -4,10 +4,16 @@ The names in `__all__` are the public library. Submodules are private and may ch
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rootwatch.catalogue import NAMES
 from rootwatch.errors import ConfigError, SourceError, UntestableError
+
+if TYPE_CHECKING:
+    from rootwatch.breaks import Breaks as Breaks
+    from rootwatch.catalogue import *  # noqa: F403
+    from rootwatch.result import Result as Result
+    from rootwatch.sources.files import read as read
 
 __version__ = "0.1.0"
 

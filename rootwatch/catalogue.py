@@ -11,6 +11,30 @@ from rootwatch.errors import ConfigError
 if TYPE_CHECKING:
     from rootwatch.method import Method
 
+    # For editors and type checkers, which cannot follow a lazy import.
+    from rootwatch.methods.adf import adf as adf
+    from rootwatch.methods.bai_perron import bai_perron as bai_perron
+    from rootwatch.methods.cadf import cadf as cadf
+    from rootwatch.methods.clemente import clemente as clemente
+    from rootwatch.methods.dfgls import dfgls as dfgls
+    from rootwatch.methods.elliott_jansson import elliott_jansson as elliott_jansson
+    from rootwatch.methods.engle_granger import engle_granger as engle_granger
+    from rootwatch.methods.ers import ers as ers
+    from rootwatch.methods.half_life import half_life as half_life
+    from rootwatch.methods.johansen import johansen as johansen
+    from rootwatch.methods.kpss import kpss as kpss
+    from rootwatch.methods.lmc import lmc as lmc
+    from rootwatch.methods.ng_perron import ng_perron as ng_perron
+    from rootwatch.methods.perron_vogelsang import perron_vogelsang as perron_vogelsang
+    from rootwatch.methods.pp import pp as pp
+    from rootwatch.methods.qll import qll as qll
+    from rootwatch.methods.smoothed_trend import smoothed_trend as smoothed_trend
+    from rootwatch.methods.uc_lr import uc_lr as uc_lr
+    from rootwatch.methods.uc_lr0 import uc_lr0 as uc_lr0
+    from rootwatch.methods.union import union as union
+    from rootwatch.methods.zivot_andrews import zivot_andrews as zivot_andrews
+    from rootwatch.methods.zma import zma as zma
+
 NAMES = (
     "kpss", "lmc", "uc_lr", "uc_lr0", "zma",
     "adf", "dfgls", "pp", "ers", "ng_perron", "union", "smoothed_trend", "half_life",

@@ -37,6 +37,13 @@ def critical_values(draws: Floats, tail: Tail) -> dict[str, float]:
     return {name: float(ranked[rank - 1]) for name, rank in ranks.items() if rank}
 
 
+def percentiles(draws: Floats) -> list[float]:
+    """Percentiles 0 to 100 of the draws that did not fail; empty if there are none."""
+    ranked = np.sort(draws[~np.isnan(draws)])
+    ranks = np.linspace(0, ranked.size - 1, 101 if ranked.size else 0).round().astype(int)
+    return list(ranked[ranks].tolist())
+
+
 def draws_wanted(resampling: Resampling, done: int, extreme: int) -> int:
     """The total to reach next, or `done` to stop. Looks fall at fixed counts, so runs repeat."""
     reps, alpha, doubled = resampling.reps, resampling.alpha, 2 * done + 1

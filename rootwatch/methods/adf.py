@@ -26,8 +26,7 @@ class Adf(LagSearch):
         return self._fit(batch.y)[:, 0]
 
     def estimate(self, sample: Sample) -> Estimate:
-        lags = int(self._fit(sample.y[None])[0, 1])
-        return Estimate(sample.nobs - 1 - lags, lags, {"max_lags": self.widest(sample.nobs)})
+        return self.estimate_at(sample, self._fit(sample.y[None])[0, 1])
 
     def tabled(self, statistic: float, estimate: Estimate, sample: Sample) -> Tabled:
         return dickey_fuller_tabled(statistic, self.trend, estimate.nobs)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from rootwatch.errors import ConfigError
+from rootwatch.pvalues import percentiles
 from rootwatch.report import words
 from rootwatch.report.chart import STYLES, Chart, Line, Style
 from rootwatch.report.facts import Finding
@@ -55,9 +56,7 @@ def plot(found: Look, path: Path) -> None:
 
 def _finding(result: Result) -> Finding:
     shared = {f.name: getattr(result, f.name) for f in fields(Finding) if hasattr(result, f.name)}
-    draws = np.sort(result.draws[~np.isnan(result.draws)])
-    ranks = np.linspace(0, draws.size - 1, 101 if draws.size else 0).round().astype(int)
-    return Finding(**shared, null_percentiles=draws[ranks].tolist())
+    return Finding(**shared, null_percentiles=percentiles(result.draws))
 
 
 def _heading(found: Look, undrawn: list[Finding]) -> str:

@@ -6,11 +6,10 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-import numpy as np
-
 from rootwatch.engine import Drawer, evaluate
 from rootwatch.errors import UntestableError
 from rootwatch.formats import plain
+from rootwatch.pvalues import percentiles
 from rootwatch.result import Result
 from rootwatch.sample import Sample
 from rootwatch.trial import Request, draw
@@ -19,8 +18,6 @@ from rootwatch.trial import Request, draw
 REVISION = 1
 
 Row = dict[str, Any]
-
-_PERCENTILES = np.linspace(0, 1, 101)
 
 
 def key_of(*parts: Any) -> str:
@@ -112,15 +109,11 @@ def _columns(outcome: Result | UntestableError) -> Row:
         "statistic", "pvalue", "pvalue_bound", "pvalue_se", "pvalue_tabled", "pvalue_tabled_bound",
         "reps", "failed_draws", "lags", "nobs",
     )  # fmt: skip
-    draws = outcome.draws[~np.isnan(outcome.draws)]
-    percentiles = (
-        np.quantile(draws, _PERCENTILES, method="nearest").tolist() if draws.size else None
-    )
     return {name: getattr(outcome, name) for name in copied} | {
         "status": "ok",
         "critical_values": _json(outcome.critical_values),
         "critical_values_tabled": _json(outcome.critical_values_tabled),
-        "null_percentiles": percentiles,
+        "null_percentiles": percentiles(outcome.draws) or None,
         "warnings": list(outcome.warnings),
         "details": _json(outcome.details),
         "breaks": [str(when) for when in outcome.details.get("breaks", ())],

@@ -33,7 +33,7 @@ class FileContents:
 
     def remarks(self) -> list[str]:
         """What a reader of the results should know was decided or passed over."""
-        skipped = f"{len(self.skipped)} part(s) gave no data; `rootwatch inspect` lists them"
+        skipped = f"{len(self.skipped)} row(s) or column(s) hold no series; see `rootwatch inspect`"
         remarks = [*self.notes, *([skipped] if self.skipped else [])]
         return [f"{self.path.name}: {remark}" for remark in remarks]
 
