@@ -10,13 +10,13 @@ from typing import Self
 from uuid import UUID
 from zoneinfo import ZoneInfo
 
-from prefect._vendor.croniter import croniter
+from prefect._vendor.croniter.croniter import croniter
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.actions import DeploymentScheduleCreate
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import StateType
 from prefect.client.schemas.schedules import CronSchedule
-from prefect.states import Cancelled, Crashed, Pending
+from prefect.states import Cancelled, Crashed, Pending, State
 
 from rootwatch import __version__
 from rootwatch.errors import ConfigError
@@ -99,13 +99,13 @@ class Deployment:
             if not missed:
                 return [run.id for run in due]
             for run_id in missed:
-                skipped = Cancelled(name="Skipped", message="Its time had passed.")
+                skipped: State[None] = Cancelled(name="Skipped", message="Its time had passed.")
                 self.client.set_flow_run_state(run_id, skipped, force=True)
 
     def claim_next(self) -> UUID | None:
         """One run makes up for all the scheduled times that passed during a run or a sleep."""
         for run_id in self.skip_missed(keep=1):
-            state = self.client.set_flow_run_state(run_id, Pending()).state
+            state: State[None] | None = self.client.set_flow_run_state(run_id, Pending()).state
             if state and state.is_pending():
                 return run_id
         return None

@@ -23,12 +23,12 @@ from tests.services import Service, alive, relay, wait_until
 SERIES = '[[series]]\nid = "y"\nfile = "y.csv"\n'
 RARELY = '[schedule]\ncron = "0 0 29 2 *"\n'
 EACH_MINUTE = '[schedule]\ncron = "* * * * *"\ntimezone = "Asia/Tokyo"\n'
-ENDLESS = '[battery]\ntests = ["uc_lr"]\nreps = 999999\n'
+ENDLESS = 'workers = 1\n[battery]\ntests = ["uc_lr"]\nreps = 999999\n'
 
 
 def make_project(folder, schedule=RARELY, **options):
     project = Project(folder).configure(SERIES + schedule, **options)
-    project.write("y.csv", quarterly(walk(1)))
+    project.write("y.csv", quarterly(walk(1, 600), "1860Q1"))
     return project
 
 
