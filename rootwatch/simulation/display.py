@@ -30,7 +30,7 @@ def as_markdown(block: Block) -> str:
 
 
 def _escaped(text: str) -> str:
-    return re.sub(r"([\\|<*`\[&]|\b_)", r"\\\1", " ".join(text.split()))
+    return re.sub(r"([\\|<*`&]|\b_|(?<=\])\()", r"\\\1", " ".join(text.split()))
 
 
 def percent(share: Share | None) -> str:

@@ -127,7 +127,7 @@ class Process(_Finite):
     def _burn_in(self) -> int:
         if self.from_zero:
             return 0
-        root = max(0.5, *(largest_root(part.ar) for part in (self, *self.covariates)))
+        root = max(0.5, *(largest_root(part.ar) for part in self.covariates), largest_root(self.ar))
         steps = math.ceil(math.log(_FORGOTTEN) / math.log(root))
         return min(_LONGEST_BURN_IN, steps) + len(self.ar) + len(self.ma)
 
