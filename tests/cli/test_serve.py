@@ -72,8 +72,9 @@ def client(prefect_server):
 def command(monkeypatch, capsys):
     """The command in this process, for calls that it refuses. Gives its code and its error."""
     monkeypatch.setattr(os, "environ", os.environ.copy())
-    monkeypatch.setattr(signal, "signal", lambda *_: None)
-    return lambda *arguments: (main(["serve", *map(str, arguments)]), capsys.readouterr().err)
+    handler = signal.getsignal(signal.SIGTERM)
+    yield lambda *arguments: (main(["serve", *map(str, arguments)]), capsys.readouterr().err)
+    signal.signal(signal.SIGTERM, handler)
 
 
 @pytest.mark.parametrize(

@@ -186,6 +186,7 @@ def run_while(project, disturb):
             disturbing.result()
 
 
+@pytest.mark.study
 def test_a_worker_killed_part_way_changes_nothing(tmp_path, cluster, data, local):
     project = study(tmp_path, data, cluster.staff(2).address)
     summary = run_while(
