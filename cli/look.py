@@ -91,7 +91,7 @@ def test(
     plot
         Write a figure to this png, pdf or svg file.
     options
-        A test's own option (--kernel qs), one for a single test (--kpss.lags nw94), or a
+        A test's own option (--kernel qs), one for a single test (--kpss-lags nw94), or a
         reading option (--decimal ,).
     """
     from rootwatch.report import figure

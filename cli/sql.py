@@ -39,6 +39,8 @@ def sql(
 
     from warehouse.published import reading
 
+    if not query.strip("; \n"):
+        raise ConfigError('the query is empty; try "FROM verdicts"')
     if format == "table" and output:
         raise ConfigError("--output needs --format csv, json or parquet")
     if format == "parquet" and not output and sys.stdout.isatty():

@@ -19,9 +19,7 @@ from rootwatch.study.battery import Battery
 from rootwatch.study.config import Config, Entry, load
 from rootwatch.study.config_file import locate
 from warehouse import published
-from warehouse.alerts import undelivered
 from warehouse.runs import Summary
-from warehouse.writer import Writer
 
 Table = dict[str, Any]
 
@@ -55,10 +53,10 @@ def batch(
     given = {"tests": tests, "reps": reps, "vintages": vintages, "seed": seed}
     given |= {"start": start, "end": end}
     overrides = {key: value for key, value in given.items() if value is not None}
-    with open_session(config, _configure(Path(config), series, overrides, warehouse)) as session:
+    settings = _configure(Path(config), series, overrides, warehouse)
+    with open_session(config, settings, alerting=False) as session:
         ingest(config)
         battery(config)
-        _discard_alerts(session.writer)
     return session.summary
 
 
@@ -94,14 +92,6 @@ def _is_monitored(warehouse: Path) -> bool:
         return False
     with published.reading(warehouse) as connection:
         return bool(connection.execute("FROM runs WHERE flow = ?", [monitor.name]).fetchall())
-
-
-def _discard_alerts(writer: Writer) -> None:
-    """Ingest and the battery raise them. Left there, they would show as undelivered."""
-    raised = [{"alert_id": alert.alert_id} for alert in undelivered(writer, "prefect")]
-    with writer.transaction():
-        writer.delete("deliveries", raised)
-        writer.delete("alerts", raised)
 
 
 def _table(options: Entry | Battery) -> Table:

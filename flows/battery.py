@@ -11,9 +11,7 @@ from rootwatch.study import alerts
 from rootwatch.study.agenda import Agenda
 from rootwatch.study.review import Review
 from tasks.dispatch import dispatch
-from tasks.notify import senders
 from tasks.pool import Pool, open_pool
-from warehouse import alerts as outbox
 from warehouse import results, vintages
 from warehouse.results import Standing
 from warehouse.runs import Summary
@@ -100,7 +98,6 @@ def _settle(
             raised += alerts.for_review(review, changes, agenda, after=seen)
         newest = max(review.holding.digests)
         finished.append((review, changes, Standing(review.key, review.fingerprint, newest)))
-    channels = list(senders(session.config.alerts))
     with session.writer.transaction():
         results.settle(session.writer, finished)
-        outbox.enqueue(session.writer, raised, channels, session.summary.run_id)
+        session.raise_alerts(raised)

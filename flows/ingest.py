@@ -2,8 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
-from datetime import date
 from functools import partial
 from pathlib import Path
 
@@ -16,14 +14,12 @@ from rootwatch.errors import RootwatchError, SourceError
 from rootwatch.periods import label
 from rootwatch.spans import Archive, digest
 from rootwatch.study import alerts, arrivals
-from rootwatch.study.arrivals import Arrival, Delivery, Shipment
+from rootwatch.study.arrivals import Arrival, Shipment
 from rootwatch.study.config import Entry
 from rootwatch.study.derived import Derivation
 from rootwatch.study.holdings import Holding
 from tasks.fetch import fetch_fred, read_files
-from tasks.notify import senders
 from tasks.pool import pack
-from warehouse import alerts as outbox
 from warehouse import sources, vintages
 from warehouse.runs import Summary
 
@@ -67,35 +63,20 @@ def _store(session: Session, shipments: list[tuple[Entry, Shipment]]) -> None:
     writer, intake = session.writer, vintages.Intake(session.summary.run_id)
     held = vintages.holdings(writer)
     claims = session.config.entries_by_series(vintages.owners(writer))
-    fresh: list[tuple[Holding, dict[date, Arrival], Entry]] = []
+    fresh = []
     for entry, shipment in shipments:
         for remark in shipment.remarks:
             session.notice(remark)
-        by_series: dict[str, list[Delivery]] = defaultdict(list)
-        for delivery in shipment.deliveries:
-            by_series[delivery.series_id].append(delivery)
-        for name, deliveries in by_series.items():
-            last = deliveries[-1].history
-            holding = held.get(name) or Holding(name, last.frequency)
-            try:
-                if claims.setdefault(name, entry) is not entry:
-                    raise SourceError(f"the id {name!r} is taken by another entry")
-                news = arrivals.news(holding, deliveries)
-            except SourceError as error:
-                shipment.errors.append(str(error))
-                shipment.files.clear()  # so that the next run meets the error again
-                continue
-            if news or holding.digests:
-                holding = replace(holding, transform_code=last.transform_code)
-                intake.describe(holding, entry, entry.title or last.title)
+        for holding, title, news in arrivals.unpack(shipment, entry, held, claims):
+            intake.describe(holding, entry, entry.title or title)
+            for notice in arrivals.notices(holding, news, entry.source):
+                session.notice(notice)
             if news:
-                fresh.append((holding, news, entry))
-    stored = vintages.archives(writer, (holding for holding, _, _ in fresh))
-    for holding, news, entry in fresh:
+                fresh.append((holding, news))
+    stored = vintages.archives(writer, (holding for holding, _ in fresh))
+    for holding, news in fresh:
         intake.add(holding.series_id, stored[holding.series_id], news)
         session.summary.n_vintages += len(news)
-        for notice in arrivals.notices(holding, news, entry.source):
-            session.notice(notice)
     with writer.transaction():
         intake.write(writer)
         sources.record_files(writer, {entry.key: shipment.files for entry, shipment in shipments})
@@ -147,4 +128,4 @@ def _record_health(session: Session, attempts: list[tuple[Entry, list[str]]]) ->
         for entry, health in checked
         if health.failures >= settings.after_failures
     ]
-    outbox.enqueue(writer, raised, list(senders(settings)), run_id)
+    session.raise_alerts(raised)

@@ -44,9 +44,8 @@ def _flag_silent_sources(session: Session, watched: set[str]) -> None:
         for name, entry in entries.items()
         if name in watched and name in last
     )
-    channels = list(senders(session.config.alerts))
     with writer.transaction():
-        outbox.enqueue(writer, filter(None, found), channels, session.summary.run_id)
+        session.raise_alerts(filter(None, found))
 
 
 def _report(session: Session) -> None:

@@ -1,6 +1,6 @@
 """A run: the warehouse held, the run recorded, and the result published at the end."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -10,8 +10,11 @@ from prefect.runtime import flow_run
 
 from flows.progress import say
 from rootwatch.errors import RootwatchError
+from rootwatch.study.alerts import Alert
 from rootwatch.study.config import Config, load
 from rootwatch.study.config_file import locate
+from tasks.notify import senders
+from warehouse import alerts as outbox
 from warehouse import runs
 from warehouse.errors import StorageError
 from warehouse.runs import Summary
@@ -35,6 +38,7 @@ class Session:
     config_file: Path
     writer: Writer
     summary: Summary
+    alerting: bool
 
     def locate(self, name: str) -> Path:
         return locate(self.config_file, name)
@@ -43,6 +47,12 @@ class Session:
         if message not in self.summary.notices:
             self.summary.notices.append(message)
             say(message)
+
+    def raise_alerts(self, alerts: Iterable[Alert]) -> None:
+        """Call it in the transaction that stores what they are about."""
+        if self.alerting:
+            channels = list(senders(self.config.alerts))
+            outbox.enqueue(self.writer, alerts, channels, self.summary.run_id)
 
     def publish(self) -> None:
         """Record the run as it stands, and show it to analysts."""
@@ -54,7 +64,9 @@ _current: ContextVar[Session | None] = ContextVar("session", default=None)
 
 
 @contextmanager
-def open_session(config_file: str | Path, config: Config | None = None) -> Iterator[Session]:
+def open_session(
+    config_file: str | Path, config: Config | None = None, alerting: bool = True
+) -> Iterator[Session]:
     """A subflow joins its parent's session. `config` stands in for the file's own."""
     if joined := _current.get():
         yield joined
@@ -62,7 +74,7 @@ def open_session(config_file: str | Path, config: Config | None = None) -> Itera
     path = Path(config_file)
     config = config or load(path)
     with writing(locate(path, config.warehouse), say) as writer:
-        session = Session(config, path, writer, Summary(str(flow_run.id)))
+        session = Session(config, path, writer, Summary(str(flow_run.id)), alerting)
         runs.begin(
             writer, session.summary.run_id, str(flow_run.flow_name), config.model_dump_json()
         )

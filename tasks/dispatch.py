@@ -28,6 +28,7 @@ def dispatch(jobs: Sequence[Job], pool: Pool) -> Iterator[tuple[list[Job], list[
             reason = f"{type(error).__name__}: {error}"
             rows = [row for job in group for row in job.failed("error", reason)]
         yield group, rows
+        rows.clear()  # the future keeps this list until the last task has finished
     for job in jobs:
         if job.seconds() > 2 * budget:
             yield [job], job.run(_spread(pool, budget))

@@ -23,6 +23,7 @@ _SHORTEST, _USUAL, _LONGEST = 0.25, 3.0, 60.0  # seconds
 class Pool:
     runner: TaskRunner[Any]
     workers: int
+    shortest: float = _SHORTEST
 
     def submit(self, task: Task[..., Any], **parameters: Any) -> PrefectFuture[Any]:
         # Unquoted, Prefect walks through every argument in search of futures.
@@ -32,7 +33,7 @@ class Pool:
 
     def task_seconds(self, total: float) -> float:
         """How much of a run's work one task should take on."""
-        to_share = max(_SHORTEST, min(_USUAL, total / (4 * self.workers)))
+        to_share = max(self.shortest, min(_USUAL, total / (4 * self.workers)))
         return min(_LONGEST, max(to_share, total / _MOST_TASKS))
 
 
@@ -42,7 +43,7 @@ def open_pool(workers: int | None, cluster: str | None) -> Iterator[Pool]:
         from tasks.cluster import open_cluster
 
         with open_cluster(cluster) as (remote, threads):
-            yield Pool(remote, threads)
+            yield Pool(remote, threads, shortest=_USUAL)  # a task costs ten times as much there
         return
     count = count_workers(workers)
     with ThreadPoolTaskRunner[Any](max_workers=count) as runner:

@@ -1,7 +1,8 @@
 """What a source delivered, and which of it is news."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import partial
 
@@ -9,6 +10,7 @@ from rootwatch import limits
 from rootwatch.errors import SourceError
 from rootwatch.series import History, Snapshot
 from rootwatch.spans import digest
+from rootwatch.study.config import Entry
 from rootwatch.study.holdings import Holding
 
 _ORIGINS = {
@@ -47,7 +49,29 @@ class Arrival:
     dated_by: str
 
 
-def news(held: Holding, deliveries: Iterable[Delivery]) -> dict[date, Arrival]:
+def unpack(
+    shipment: Shipment, entry: Entry, held: Mapping[str, Holding], claims: dict[str, Entry]
+) -> Iterator[tuple[Holding, str, dict[date, Arrival]]]:
+    """Each series with its title and its news. One that cannot be taken joins the errors."""
+    by_series: dict[str, list[Delivery]] = defaultdict(list)
+    for delivery in shipment.deliveries:
+        by_series[delivery.series_id].append(delivery)
+    for name, deliveries in by_series.items():
+        last = deliveries[-1].history
+        holding = held.get(name) or Holding(name, last.frequency)
+        try:
+            if claims.setdefault(name, entry) is not entry:
+                raise SourceError(f"the id {name!r} is taken by another entry")
+            news = _news(holding, deliveries)
+        except SourceError as error:
+            shipment.errors.append(str(error))
+            shipment.files.clear()  # so that the next run meets the error again
+            continue
+        if news or holding.digests:
+            yield replace(holding, transform_code=last.transform_code), last.title, news
+
+
+def _news(held: Holding, deliveries: Iterable[Delivery]) -> dict[date, Arrival]:
     """Where deliveries disagree about a vintage, the last one counts."""
     found: dict[date, Arrival] = {}
     digests = dict(held.digests)

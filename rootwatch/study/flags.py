@@ -35,19 +35,18 @@ def sort_options(
     fields = {
         name: catalogue.find(name).model_fields for name in tests or catalogue.DEFAULT_BATTERY
     }
-    read: dict[str, Any] = {}
-    per_test: dict[str, dict[str, Any]] = {name: {} for name in fields}
     given = {flag.replace("-", "_"): value for flag, value in options.items() if value is not None}
-    for flag in sorted(given, key=lambda flag: "." in flag):  # one test's option has the last word
-        test, _, key = flag.rpartition(".")
-        if flag in ReadOptions.model_fields:
-            read[flag] = given[flag]
-            continue
-        takers = [name for name in fields if name == test or (not test and key in fields[name])]
-        if not takers:
-            known = {*ReadOptions.model_fields, *(key for own in fields.values() for key in own)}
-            raise ConfigError(f"for {', '.join(fields)}: {unknown('option', flag, sorted(known))}")
-        for name in takers:
-            value = given[flag]
-            per_test[name][key] = split([value]) if "," in str(value) else value
-    return read, per_test
+    bare = {*ReadOptions.model_fields, *(key for own in fields.values() for key in own)}
+    prefixed = {f"{name}_{key}" for name, own in fields.items() for key in own}
+    for flag in given.keys() - bare - prefixed:
+        raise ConfigError(f"for {', '.join(fields)}: {unknown('option', flag, sorted(bare))}")
+    per_test = {
+        name: {
+            key: split([given[flag]]) if "," in str(given[flag]) else given[flag]
+            for key in own
+            for flag in (key, f"{name}_{key}")  # one test's option has the last word
+            if flag in given
+        }
+        for name, own in fields.items()
+    }
+    return {key: given[key] for key in given.keys() & ReadOptions.model_fields.keys()}, per_test

@@ -65,12 +65,16 @@ def look(
     if covariates and all(r.method.covariates == "none" for r in requests.values()):
         raise ConfigError(f"none of these tests takes covariates: {', '.join(requests)}")
     growing = snapshot.vintage != history.snapshots[-1].vintage
-    sample = entry.finish(prepare(parts[0], parts[1:]), growing)
+    where = f"{entry.file}: {history.name}"
+    try:
+        sample = entry.finish(prepare(parts[0], parts[1:]), growing)
+    except UntestableError as error:
+        raise UntestableError(f"{where}: {error}") from None
     outcomes = dict(zip(requests, evaluate(sample, list(requests.values()), drawer), strict=True))
     results = {name: found for name, found in outcomes.items() if isinstance(found, Result)}
     refusals = {name: str(found) for name, found in outcomes.items() if name not in results}
     if not results and len(set(refusals.values())) == 1:
-        raise UntestableError(f"{entry.file}: {history.name}: {refusals.popitem()[1]}")
+        raise UntestableError(f"{where}: {refusals.popitem()[1]}")
     deciding = [entry.deciders().get(null, "") for null in VERDICT_NULLS]
     pair = [results[name] for name in deciding if name in results]
     verdict = decide(pair[0], pair[1], entry.alpha) if len(pair) == len(VERDICT_NULLS) else None

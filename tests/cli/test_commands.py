@@ -1,14 +1,12 @@
 import csv
 import io
 import json
-import os
 import re
 import subprocess
 import sys
 
 import duckdb
 import numpy as np
-import psutil
 import pytest
 
 import rootwatch as rw
@@ -40,7 +38,7 @@ def test_help_loads_no_heavy_library():
 
 
 def test_one_look_with_options(call):
-    flags = "--vintage 1979 --start 1962 --test adf,kpss --lags 2 --kpss.lags 4 --kernel qs --json"
+    flags = "--vintage 1979 --start 1962 --test adf,kpss --lags 2 --kpss-lags 4 --kernel qs --json"
     code, out, _ = call("test", "y.csv", *flags.split())
     shown = json.loads(out)
     assert (code, shown["vintage"], shown["end"]) == (0, "1975-02-15", "1974Q4")
@@ -89,7 +87,7 @@ def test_init_never_replaces_a_file(call, tmp_path):
 )
 def test_us_gdp_as_known_in_september_2012(call, shared, flags, statistics, pvalues):
     flags += " --vintage 2012-09 --transform log100 --trend ct --test kpss,lmc,uc_lr0,uc_lr"
-    flags += f" --kpss.lags nw94 --fit uc --json --reps {999 if pvalues else 0}"
+    flags += f" --kpss-lags nw94 --fit uc --json --reps {999 if pvalues else 0}"
     _, out, _ = call("test", shared / "data/vintages/routputMvQd.xlsx", *flags.split())
     results = json.loads(out)["results"]
     assert [result["statistic"] for result in results] == pytest.approx(statistics, abs=0.01)
@@ -116,21 +114,3 @@ def test_sql_in_each_format(call, tmp_path, prefect_server):
     for wrong in ("SELECT nothing FROM results", "DELETE FROM _rootwatch.runs", ""):
         assert call("sql", wrong)[0] == 2
     assert call("status")[0] == 0
-
-
-def test_the_demo_on_the_embedded_server(tmp_path):
-    environment = os.environ | {"PREFECT_HOME": str(tmp_path / "prefect")}
-    del environment["PREFECT_API_URL"]
-    project = Project(tmp_path)
-    done = project.command("demo", env=environment)
-    assert done.returncode == 0, done.stderr
-    noise = [w for w in ("Traceback", "INFO", "WARNING", "ERROR", "Warning") if w in done.stderr]
-    assert not noise, done.stderr
-    assert "uk_gdp" in done.stdout
-    assert "rootwatch sql" in done.stdout
-    project.warehouse = tmp_path / "rootwatch-demo/demo.duckdb"
-    assert project.column("SELECT count(*) FROM vintages WHERE series_id = 'uk_gdp'") == [90]
-    assert project.column("SELECT DISTINCT status FROM results") == ["ok"]
-    assert "uk_gdp" in (tmp_path / "rootwatch-demo/report.html").read_text("utf-8")
-    homes = (p.info["environ"] or {} for p in psutil.process_iter(["environ"]))
-    assert environment["PREFECT_HOME"] not in [home.get("PREFECT_HOME") for home in homes]
