@@ -10,6 +10,8 @@ from rootwatch.sample import Sample
 
 _OUTLIER_SDS = 6.0
 _SD_PER_MEDIAN_DEVIATION = 1.4826
+_SHORT_SAMPLE = 150  # below it, a root of 0.98 lies within 3/T of one
+_NEAR_ONE = 15  # T × the distance of a fitted root from one
 _KINK_WALD = 6.0  # lenient: a kink that a stationarity test notices must not pass in silence
 _KINK_PLACES = np.linspace(0.1, 0.9, 33)
 
@@ -52,6 +54,19 @@ def uneven_shocks(residuals: Floats, sample: Sample, bootstrap: Bootstrap) -> tu
             f'{bootstrap} bootstrap ignores. Use bootstrap="wild", or a variance break.'
         )
     return tuple(found)
+
+
+def short_and_persistent(coefficients: Floats, nobs: int) -> tuple[str, ...]:
+    """Next to a unit root, a fitted stationary null can err only towards less persistence."""
+    if nobs >= _SHORT_SAMPLE:
+        return ()
+    roots = np.roots([1, *-coefficients])
+    if nobs * np.abs(1 - roots).min(initial=np.inf) >= _NEAR_ONE:
+        return ()
+    return (
+        f"With {nobs} observations this persistent, the bootstrap can reject a true null about "
+        "twice as often as it should. Doubt a narrow rejection.",
+    )
 
 
 def missed_kink(sample: Sample, order: int, shock_scale: Floats | None) -> tuple[str, ...]:

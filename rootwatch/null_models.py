@@ -52,8 +52,12 @@ class Autoregression:
         if self.origin is not None:
             return uneven
         order = self.coefficients.size
-        kink = diagnostics.missed_kink(sample, order, self.shock_scale)
-        return diagnostics.autocorrelation(self.residuals, order) + uneven + kink
+        return (
+            *diagnostics.autocorrelation(self.residuals, order),
+            *uneven,
+            *diagnostics.short_and_persistent(self.coefficients, sample.nobs),
+            *diagnostics.missed_kink(sample, order, self.shock_scale),
+        )
 
 
 def stationary_null(

@@ -18,3 +18,13 @@ def test_a_slowdown_that_the_search_misses_is_flagged():
     assert kink_warnings(slowdown, "auto") >= 45
     assert kink_warnings([], "auto") <= 15
     assert kink_warnings(slowdown, rw.Breaks(mean=[104])) == 0
+
+
+def test_a_short_persistent_sample_is_flagged():
+    def flagged(nobs, ar):
+        process = Process.parse({"nobs": nobs, "ar": ar})
+        results = (rw.kpss(process.sample(0, i)[0].y, trend="ct", reps=0) for i in range(40))
+        return sum(any("this persistent" in text for text in r.warnings) for r in results)
+
+    assert flagged(100, [1.37, -0.38]) >= 24
+    assert flagged(100, [0.5]) == flagged(260, [1.37, -0.38]) == 0
