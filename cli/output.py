@@ -1,8 +1,11 @@
 """Tables on standard output. Cells are text, never markup."""
 
+import re
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
+
+_NUMBER = re.compile(r"[<>]?-?([\d.]+(e[-+]\d+)?|inf)?")
 
 
 def cell(value: Any) -> str:
@@ -19,9 +22,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     from rich.text import Text
 
     rows = list(rows)
-    numeric = [
-        all(isinstance(row[i], int | float | None) for row in rows) for i in range(len(header))
-    ]
+    numeric = [all(_NUMBER.fullmatch(cell(row[i])) for row in rows) for i in range(len(header))]
     columns = (
         Column(Text(name), justify="right" if right else "left", overflow="fold")
         for name, right in zip(header, numeric, strict=True)

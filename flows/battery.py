@@ -1,6 +1,5 @@
 """The battery flow: stored vintages to results, verdicts and the causes of their changes."""
 
-from datetime import date
 from pathlib import Path
 
 from prefect import flow
@@ -9,7 +8,9 @@ from flows import progress
 from flows.session import Session, open_session
 from rootwatch.study import alerts
 from rootwatch.study.agenda import Agenda
+from rootwatch.study.arrivals import horizon
 from rootwatch.study.review import Review
+from rootwatch.study.verdicts import standing_verdict
 from tasks.dispatch import dispatch
 from tasks.pool import Pool, open_pool
 from warehouse import results, vintages
@@ -89,15 +90,20 @@ def _settle(
     raised: list[alerts.Alert] = []
     for review in reviews:
         changes, errors = review.changes(agenda), review.errors(agenda)
-        seen: date | None = standings[review.series_id].seen_through
-        if errors:  # left open, so that the next run tries again and raises the alerts
-            session.summary.failures += [f"{review.series_id}: {error}" for error in errors]
-            finished.append((review, changes, Standing(review.key, None, seen)))
-            continue
-        if seen:  # a first backfill is history, not news
-            raised += alerts.for_review(review, changes, agenda, after=seen)
-        newest = max(review.holding.digests)
-        finished.append((review, changes, Standing(review.key, review.fingerprint, newest)))
+        session.summary.failures += [f"{review.series_id}: {error}" for error in errors]
+        before = standings[review.series_id]
+        if before.seen_through:  # a first backfill is history, not news
+            raised += alerts.for_review(review, changes, agenda, after=before.seen_through)
+            if before.specification_key == review.key:
+                raised += alerts.for_correction(review, before.seen_through, before.announced)
+        # A vintage misdated into the future must not make every real one look old.
+        days = review.holding.digests
+        seen = max((day for day in days if day <= horizon()), default=max(days))
+        if errors:  # left open: the next run tries again, and may find more to tell
+            seen = before.seen_through or seen
+        fingerprint = None if errors else review.fingerprint
+        announced = standing_verdict(review.verdicts, seen)
+        finished.append((review, changes, Standing(review.key, fingerprint, seen, announced)))
     with session.writer.transaction():
         results.settle(session.writer, finished)
         session.raise_alerts(raised)

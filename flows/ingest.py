@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
 from prefect import flow
@@ -10,11 +9,11 @@ from prefect.utilities.annotations import quote
 
 from flows import progress
 from flows.session import Session, open_session
-from rootwatch.errors import RootwatchError, SourceError
+from rootwatch.errors import SourceError, UntestableError
 from rootwatch.periods import label
-from rootwatch.spans import Archive, digest
+from rootwatch.spans import Archive
 from rootwatch.study import alerts, arrivals
-from rootwatch.study.arrivals import Arrival, Shipment
+from rootwatch.study.arrivals import Shipment
 from rootwatch.study.config import Entry
 from rootwatch.study.derived import Derivation
 from rootwatch.study.holdings import Holding
@@ -24,6 +23,7 @@ from warehouse import sources, vintages
 from warehouse.runs import Summary
 
 _MOST_TASKS = 20
+_INPUTS = "(inputs)"  # stands where a file's name would, for a derived series
 
 
 @flow(name="rootwatch-ingest", persist_result=False)
@@ -36,8 +36,7 @@ def ingest(config: str | Path = "rootwatch.toml") -> Summary:
             for shipments in _collect(session, sourced):
                 _store(session, shipments)
                 advance(len(shipments))
-        for entry in session.config.derived_in_order():
-            _derive(session, entry)
+        _derive_all(session)
         with session.writer.transaction():
             sources.keep_only(session.writer, entries)
     return session.summary
@@ -68,6 +67,7 @@ def _store(session: Session, shipments: list[tuple[Entry, Shipment]]) -> None:
         for remark in shipment.remarks:
             session.notice(remark)
         for holding, title, news in arrivals.unpack(shipment, entry, held, claims):
+            _make_room(session, intake, entry, held.get(holding.series_id))
             intake.describe(holding, entry, entry.title or title)
             for notice in arrivals.notices(holding, news, entry.source):
                 session.notice(notice)
@@ -83,38 +83,49 @@ def _store(session: Session, shipments: list[tuple[Entry, Shipment]]) -> None:
         _record_health(session, [(entry, shipment.errors) for entry, shipment in shipments])
 
 
-def _derive(session: Session, entry: Entry) -> None:
-    writer, intake = session.writer, vintages.Intake(session.summary.run_id)
-    held, errors = vintages.holdings(writer), []
+def _make_room(
+    session: Session, intake: vintages.Intake, entry: Entry, held: Holding | None
+) -> None:
+    """An id that now names another series starts afresh, and the old one is kept apart."""
+    if held and not entry.continues(held.origin):
+        kept = intake.set_aside(held.series_id)
+        session.notice(f"{held.series_id} is now another series. The old one is kept as {kept!r}.")
+
+
+def _derive_all(session: Session) -> None:
+    writer = session.writer
+    held, seen = vintages.holdings(writer), sources.files_read(writer)
     entries = session.config.entries_by_series(vintages.owners(writer))
-    try:
-        for name in entry.inputs():
-            if name not in held or name not in entries:
-                raise SourceError(f"its input {name!r} has no data")
-        stored = vintages.archives(writer, (held[name] for name in entry.inputs()))
-        derivation = Derivation(entry, {n: (held[n], stored[n], entries[n]) for n in stored})
-        made = {
-            day: Arrival(
-                partial(derivation.snapshot, day), digest(derivation.snapshot(day)), "inputs"
-            )
-            for day in derivation.vintages()
-        }
-    except RootwatchError as error:
-        errors.append(str(error))
-    else:
-        holding = Holding(entry.id, derivation.frequency)
-        intake.describe(holding, entry, entry.title)
-        before = held.get(entry.id, holding).digests
-        if before != {day: arrival.digest for day, arrival in made.items()}:
-            intake.forget(entry.id)
-            intake.add(entry.id, Archive(), made)
-            session.summary.n_vintages += sum(a.digest != before.get(d) for d, a in made.items())
-            for day, period in sorted(derivation.undefined.items())[-1:]:
-                when = label(period, derivation.frequency)
-                session.notice(f"{entry.id}: the formula has no value at {when} (vintage {day}).")
+    attempts: list[tuple[Entry, list[str]]] = []
+    for entry in session.config.derived_in_order():
+        try:
+            derivation = Derivation(entry, held, entries)
+            if seen[entry.key].get(_INPUTS) != derivation.fingerprint:
+                held[entry.id] = _derive(session, entry, derivation, held.get(entry.id))
+            attempts.append((entry, []))
+        except (SourceError, UntestableError) as error:
+            attempts.append((entry, [str(error)]))
+    with writer.transaction():
+        _record_health(session, attempts)
+
+
+def _derive(session: Session, entry: Entry, derivation: Derivation, old: Holding | None) -> Holding:
+    writer, intake = session.writer, vintages.Intake(session.summary.run_id)
+    made = derivation.arrivals(vintages.archives(writer, derivation.inputs()))
+    digests = {day: arrival.digest for day, arrival in made.items()}
+    holding = Holding(entry.id, derivation.frequency, entry.origin, None, digests)
+    _make_room(session, intake, entry, old)
+    intake.describe(holding, entry, entry.title)
+    intake.forget(entry.id)
+    intake.add(entry.id, Archive(), made)
+    session.summary.n_vintages += len(digests.items() - (old.digests.items() if old else ()))
+    for day, period in sorted(derivation.undefined.items())[-1:]:
+        when = label(period, derivation.frequency)
+        session.notice(f"{entry.id}: the formula has no value at {when} (vintage {day}).")
     with writer.transaction():
         intake.write(writer)
-        _record_health(session, [(entry, errors)])
+        sources.record_files(writer, {entry.key: {_INPUTS: derivation.fingerprint}})
+    return holding
 
 
 def _record_health(session: Session, attempts: list[tuple[Entry, list[str]]]) -> None:

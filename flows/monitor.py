@@ -13,7 +13,7 @@ from rootwatch.errors import RootwatchError
 from rootwatch.study import alerts
 from tasks.notify import senders
 from warehouse import alerts as outbox
-from warehouse import results, vintages
+from warehouse import vintages
 from warehouse.runs import Summary
 
 _FAILURES_OF_A_DEAD_CHANNEL = 3
@@ -23,8 +23,7 @@ _FAILURES_OF_A_DEAD_CHANNEL = 3
 def monitor(config: str | Path = "rootwatch.toml") -> Summary:
     """Bring the configuration's warehouse up to date, and say what changed."""
     with open_session(config) as session:
-        standings = results.standings(session.writer)
-        watched = {name for name, standing in standings.items() if standing.seen_through}
+        watched = set(vintages.owners(session.writer))
         ingest(config)
         battery(config)
         _flag_silent_sources(session, watched)
@@ -35,7 +34,7 @@ def monitor(config: str | Path = "rootwatch.toml") -> Summary:
 
 
 def _flag_silent_sources(session: Session, watched: set[str]) -> None:
-    """Only series that an earlier run has tested: a first backfill raises nothing."""
+    """Only series that an earlier run stored: a first backfill raises nothing."""
     writer = session.writer
     held, last = vintages.holdings(writer), vintages.last_news(writer)
     entries = session.config.entries_by_series(vintages.owners(writer))

@@ -24,7 +24,8 @@ def first_days(days: Days, frequency: Frequency) -> Days:
         return days.astype("datetime64[D]")
     months = days.astype("datetime64[M]").astype(np.int64)
     firsts: Days = (months - months % MONTHS[frequency]).astype("datetime64[M]")
-    return np.asarray(firsts, "datetime64[D]")
+    result: Days = firsts.astype("datetime64[D]")
+    return result
 
 
 def following(days: Days, frequency: Frequency) -> Days:

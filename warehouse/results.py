@@ -21,10 +21,12 @@ class Standing:
     specification_key: str | None = None
     fingerprint: str | None = None
     seen_through: date | None = None
+    announced: str | None = None
 
 
 def standings(writer: Writer) -> defaultdict[str, Standing]:
-    query = "SELECT series_id, specification_key, fingerprint, seen_through FROM _rootwatch.reviews"
+    query = """SELECT series_id, specification_key, fingerprint, seen_through, announced
+        FROM _rootwatch.reviews"""
     return defaultdict(Standing, {name: Standing(*rest) for name, *rest in writer.rows(query)})
 
 

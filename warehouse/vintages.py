@@ -13,7 +13,11 @@ from rootwatch.spans import ROW, Archive
 from rootwatch.study.arrivals import Arrival
 from rootwatch.study.config import Entry
 from rootwatch.study.holdings import Holding
-from warehouse.writer import Writer
+from warehouse.writer import Writer, now
+
+_TABLES_OF_A_SERIES = (
+    "series", "vintages", "observations", "superseded", "reviews", "results", "verdicts", "changes",
+)  # fmt: skip
 
 
 def holdings(writer: Writer) -> dict[str, Holding]:
@@ -21,10 +25,10 @@ def holdings(writer: Writer) -> dict[str, Holding]:
     query = "SELECT series_id, vintage, digest FROM _rootwatch.vintages ORDER BY vintage"
     for series_id, vintage, digest in writer.rows(query):
         digests[series_id][vintage] = digest
-    query = "SELECT series_id, frequency, transform_code FROM _rootwatch.series ORDER BY series_id"
+    query = "SELECT series_id, frequency, origin, transform_code FROM _rootwatch.series ORDER BY 1"
     return {
-        name: Holding(name, frequency, code, digests[name])
-        for name, frequency, code in writer.rows(query)
+        name: Holding(name, frequency, origin, code, digests[name])
+        for name, frequency, origin, code in writer.rows(query)
     }
 
 
@@ -53,11 +57,12 @@ def archives(writer: Writer, wanted: Iterable[Holding]) -> dict[str, Archive]:
     return found
 
 
-def newest_archived(writer: Writer) -> dict[str, date]:
-    """Each series' newest vintage that its source dated."""
-    query = """SELECT series_id, max(vintage) FROM _rootwatch.vintages
-        WHERE dated_by = 'source' GROUP BY series_id"""
-    return dict(writer.rows(query))
+def newest_archived(writer: Writer) -> dict[tuple[str, str], date]:
+    """By id and origin, each series' newest vintage that its source dated."""
+    query = """SELECT series_id, origin, max(vintage)
+        FROM _rootwatch.vintages JOIN _rootwatch.series USING (series_id)
+        WHERE dated_by = 'source' GROUP BY ALL"""
+    return {(name, origin): day for name, origin, day in writer.rows(query)}
 
 
 def last_news(writer: Writer) -> dict[str, date]:
@@ -73,6 +78,7 @@ class Intake:
 
     run_id: str
     _series: list[dict[str, Any]] = field(default_factory=list)
+    _set_aside: dict[str, str] = field(default_factory=dict)
     _emptied: list[dict[str, Any]] = field(default_factory=list)
     _added: list[dict[str, Any]] = field(default_factory=list)
     _tallies: list[dict[str, Any]] = field(default_factory=list)
@@ -80,9 +86,14 @@ class Intake:
     _superseded: list[pd.DataFrame] = field(default_factory=list)
 
     def describe(self, held: Holding, entry: Entry, title: str) -> None:
-        about = {"entry": entry.key, "source": entry.source, "title": title}
+        about = {"entry": entry.key, "source": entry.source, "origin": held.origin, "title": title}
         code = {"frequency": held.frequency, "transform_code": held.transform_code}
         self._series.append({"series_id": held.series_id, **about, **code})
+
+    def set_aside(self, series_id: str) -> str:
+        """Free an id for another series. Returns the id that keeps all that was stored."""
+        kept = f"{series_id} (until {now():%Y-%m-%d}, {self.run_id[-6:]})"
+        return self._set_aside.setdefault(series_id, kept)
 
     def forget(self, series_id: str) -> None:
         """Drop every vintage. Only for a derived series, which can be made again."""
@@ -109,6 +120,11 @@ class Intake:
 
     def write(self, writer: Writer) -> None:
         """Call it inside a transaction."""
+        for old, new in self._set_aside.items():
+            writer.rows("UPDATE _rootwatch.series SET entry = '' WHERE series_id = ?", old)
+            for table in _TABLES_OF_A_SERIES:
+                query = f"UPDATE _rootwatch.{table} SET series_id = ? WHERE series_id = ?"
+                writer.rows(query, new, old)
         writer.delete("vintages", self._emptied)
         writer.delete("observations", [*self._emptied, *({"series_id": n} for n in self._archives)])
         writer.upsert("series", ("series_id",), self._series)

@@ -100,7 +100,10 @@ class Writer:
             )
 
     def _connect(self) -> duckdb.DuckDBPyConnection:
-        return duckdb.connect(str(self._private), config=published.SETTINGS)
+        connection = duckdb.connect(str(self._private), config=published.SETTINGS)
+        # By default DuckDB guesses a column's type from a sample of rows, and may guess wrong.
+        connection.execute("SET pandas_analyze_sample = 1000000000")
+        return connection
 
     def _start_private_file(self) -> None:
         """From the published file if there is one, so that it alone is a full backup."""

@@ -22,7 +22,7 @@ class EngleGranger(LagSearch):
     title = "Engle-Granger test"
     null = "no_cointegration"  # type: ignore[assignment]
     covariates = "required"
-    bootstraps = ("wild", "sieve", "parametric")  # type: ignore[assignment]
+    bootstraps = ("wild", "sieve", "parametric")
     draw_microseconds = 20
 
     def check(self, sample: Sample) -> None:

@@ -10,7 +10,7 @@ from rootwatch.study.causes import CAUSE_WORDS
 from rootwatch.study.config import Entry
 from rootwatch.study.jobs import key_of
 from rootwatch.study.review import Change, Review
-from rootwatch.study.verdicts import SENTENCES, firm_changes
+from rootwatch.study.verdicts import SENTENCES, firm_changes, standing_verdict
 
 # Days without a release: a period, and room for a late one.
 _OVERDUE_DAYS: dict[Frequency, int] = {"A": 550, "Q": 140, "M": 65, "W": 21, "D": 14}
@@ -54,6 +54,18 @@ def for_review(
         if was and not testable and vintage > after:
             message = f"{name}: the vintage of {vintage} cannot be tested: {outcomes[0].reason}."
             yield _alert("untestable", name, vintage, message)
+
+
+def for_correction(review: Review, after: date, announced: str | None) -> Iterator[Alert]:
+    """An alert if changed data for vintages up to `after` has overturned what was announced."""
+    verdict = standing_verdict(review.verdicts, after)
+    if announced and verdict and verdict != announced:
+        name, vintage = review.series_id, max(day for day in review.verdicts if day <= after)
+        message = (
+            f"{name}: as of the vintage of {vintage} the verdict is {verdict}, no longer "
+            f"{announced}. {SENTENCES[verdict]} Cause: corrected or late data for that date."
+        )
+        yield _alert("verdict_change", name, vintage, message, about=review.fingerprint)
 
 
 def for_failures(entry: Entry, failures: int, first_run: str, error: str) -> Alert:

@@ -28,6 +28,7 @@ class Delivery:
     history: History
     day: date
     dated_by: str  # where `day` came from: "file_name", "file_time" or "fetch"
+    first_reading: bool = False  # of this file by this entry, which an edited entry repeats
 
 
 @dataclass
@@ -49,6 +50,11 @@ class Arrival:
     dated_by: str
 
 
+def horizon() -> date:
+    """No real vintage is later. One labelled with its quarter can lie some weeks ahead."""
+    return date.today() + timedelta(days=50)
+
+
 def unpack(
     shipment: Shipment, entry: Entry, held: Mapping[str, Holding], claims: dict[str, Entry]
 ) -> Iterator[tuple[Holding, str, dict[date, Arrival]]]:
@@ -58,7 +64,9 @@ def unpack(
         by_series[delivery.series_id].append(delivery)
     for name, deliveries in by_series.items():
         last = deliveries[-1].history
-        holding = held.get(name) or Holding(name, last.frequency)
+        holding = held.get(name)
+        if not holding or not entry.continues(holding.origin):
+            holding = Holding(name, last.frequency, entry.origin)
         try:
             if claims.setdefault(name, entry) is not entry:
                 raise SourceError(f"the id {name!r} is taken by another entry")
@@ -67,8 +75,10 @@ def unpack(
             shipment.errors.append(str(error))
             shipment.files.clear()  # so that the next run meets the error again
             continue
+        if not news or max(news) >= max(holding.digests, default=date.min):
+            holding = replace(holding, transform_code=last.transform_code)  # the newest file's
         if news or holding.digests:
-            yield replace(holding, transform_code=last.transform_code), last.title, news
+            yield replace(holding, origin=entry.origin), last.title, news
 
 
 def _news(held: Holding, deliveries: Iterable[Delivery]) -> dict[date, Arrival]:
@@ -89,7 +99,8 @@ def _news(held: Holding, deliveries: Iterable[Delivery]) -> dict[date, Arrival]:
                 dated_by = delivery.dated_by
             if dated_by in ("file_time", "fetch") and digests:
                 newest = max(digests)
-                if content == digests[newest]:
+                since = min(day, newest) if delivery.first_reading else newest
+                if any(content == stored for on, stored in digests.items() if on >= since):
                     continue
                 if day <= newest:  # a day holds one vintage, and the stored one is not to be lost
                     day, dated_by = newest + timedelta(days=1), "next_free_day"
@@ -107,6 +118,8 @@ def notices(held: Holding, arrivals: Mapping[date, Arrival], source: str) -> Ite
             f"{held.series_id}: the source has changed {len(corrected)} stored vintage(s), from "
             f"{corrected[0]}. The old values are kept in the view `superseded`."
         )
+    if ahead := [day for day in arrivals if day > horizon()]:
+        yield f"{source}: the vintage of {max(ahead)} lies in the future. Is its date right?"
     for day, arrival in arrivals.items():
         if origin := _ORIGINS.get(arrival.dated_by):
             yield f"{source}: it states no release date, so its vintage is {day}, {origin}."

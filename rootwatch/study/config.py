@@ -80,6 +80,18 @@ class Entry(Recipe, Battery):
     def source(self) -> str:
         return self.file or self.derive or f"FRED {self.fred}"
 
+    @property
+    def origin(self) -> str:
+        """Which series this is. A file may move and a formula be mended without changing that."""
+        if self.file:
+            return f"file:{self.series or ''}"
+        return f"fred:{self.fred.upper()}" if self.fred else "derive"
+
+    def continues(self, origin: str) -> bool:
+        """Whether it carries on the series stored with that origin."""
+        unnamed = "file:" in (origin, self.origin)
+        return origin == self.origin or (unnamed and origin[:5] == self.origin[:5])
+
     @cached_property
     def key(self) -> str:
         """What identifies the entry from run to run, whatever its recipe and battery."""

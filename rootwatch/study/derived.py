@@ -1,37 +1,53 @@
 """Derived series, each vintage made from its inputs as known on the same date."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import date
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
 from rootwatch import formula
 from rootwatch.aggregation import lowest
+from rootwatch.errors import SourceError
 from rootwatch.series import Frequency, Snapshot
-from rootwatch.spans import Archive
+from rootwatch.spans import Archive, digest
+from rootwatch.study.arrivals import Arrival
 from rootwatch.study.config import Entry
 from rootwatch.study.holdings import Holding
+from rootwatch.study.jobs import key_of
 
 
 class Derivation:
-    def __init__(self, entry: Entry, inputs: Mapping[str, tuple[Holding, Archive, Entry]]) -> None:
-        self._formula, self._inputs = str(entry.derive), inputs
-        own = (source.frequency or held.frequency for held, _, source in inputs.values())
+    def __init__(
+        self, entry: Entry, held: Mapping[str, Holding], entries: Mapping[str, Entry]
+    ) -> None:
+        for name in entry.inputs():
+            if name not in held or name not in entries:
+                raise SourceError(f"its input {name!r} has no data")
+        self._formula = str(entry.derive)
+        self._inputs = [(held[name], entries[name]) for name in entry.inputs()]
+        own = (source.frequency or holding.frequency for holding, source in self._inputs)
         self.frequency: Frequency = lowest(*own, entry.frequency or "D")
+        # While this stays the same, so does the series.
+        recipes = [(holding.digests, source.aggregate) for holding, source in self._inputs]
+        self.fingerprint = key_of(entry.title, self.frequency, recipes)
         self.undefined: dict[date, np.datetime64] = {}  # the first such period of each vintage
 
-    def vintages(self) -> Iterator[date]:
-        """Every release of any input, from the day on which all of them exist."""
-        archives = [archive for _, archive, _ in self._inputs.values()]
-        first = max(archive.vintages[0] for archive in archives)
-        return iter(sorted({v for archive in archives for v in archive.vintages if v >= first}))
+    def inputs(self) -> list[Holding]:
+        return [holding for holding, _ in self._inputs]
 
-    def snapshot(self, day: date) -> Snapshot:
+    def arrivals(self, archives: Mapping[str, Archive]) -> dict[date, Arrival]:
+        """A vintage for every release of any input, from the day on which all of them exist."""
+        first = max(archive.vintages[0] for archive in archives.values())
+        days = {day for archive in archives.values() for day in archive.vintages if day >= first}
+        builders = {day: partial(self._snapshot, archives, day) for day in sorted(days)}
+        return {day: Arrival(build, digest(build()), "inputs") for day, build in builders.items()}
+
+    def _snapshot(self, archives: Mapping[str, Archive], day: date) -> Snapshot:
         """The formula on published values, not on the inputs' own transforms."""
         known = {
-            name: held.ingredient(archive, entry, day).at(self.frequency)
-            for name, (held, archive, entry) in self._inputs.items()
+            held.series_id: held.ingredient(archives[held.series_id], entry, day).at(self.frequency)
+            for held, entry in self._inputs
         }
         periods = reduce(np.intersect1d, (snapshot.periods for snapshot in known.values()))
         columns = {n: s.values[np.searchsorted(s.periods, periods)] for n, s in known.items()}

@@ -39,7 +39,7 @@ class FileFeed:
             name = os.path.relpath(path, self._folder)
             try:
                 if (content := self._digest(path)) != seen.get(name):
-                    shipment.deliveries += self._deliveries(entry, path)
+                    shipment.deliveries += self._deliveries(entry, path, name not in seen)
                     shipment.files[name] = content
                     shipment.remarks = self._read(path, entry.read).remarks()
             except SourceError as error:
@@ -66,13 +66,14 @@ class FileFeed:
             files, key=lambda f: (vintage_from_name(f) or _saved_on(f), f.stat().st_mtime, f)
         )
 
-    def _deliveries(self, entry: Entry, path: Path) -> list[Delivery]:
+    def _deliveries(self, entry: Entry, path: Path, first_reading: bool) -> list[Delivery]:
         histories = _histories(self._read(path, entry.read), entry)
         return [
             Delivery(
                 entry.id.replace("{name}", history.name) if entry.match else entry.id,
                 history,
                 *_date_of(path, history),
+                first_reading,
             )
             for history in histories
         ]

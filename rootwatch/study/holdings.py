@@ -12,6 +12,7 @@ from rootwatch.study.recipe import Ingredient, Recipe
 class Holding:
     series_id: str
     frequency: Frequency
+    origin: str
     transform_code: int | None = None
     digests: dict[date, str] = field(default_factory=dict)  # of each vintage, oldest first
 

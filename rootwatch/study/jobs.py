@@ -53,7 +53,7 @@ class Job:
 
     def seconds(self) -> float:
         if isinstance(self.sample, str):
-            return 0.0
+            return 0.001
         return sum(request.seconds(self.sample.nobs) for request in self.requests.values())
 
     def run(self, drawer: Drawer = draw) -> list[Row]:

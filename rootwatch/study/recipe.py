@@ -103,7 +103,12 @@ def prepare(series: Ingredient, covariates: Sequence[Ingredient] = ()) -> Sample
     """The transformed series and covariates over the periods that they share in the window."""
     parts = [series, *covariates]
     frequency = lowest(*(part.own_frequency for part in parts))
-    columns = [_transformed(part, frequency, series.recipe, part is not series) for part in parts]
+    snapshots = [part.at(frequency) for part in parts]
+    first, last = _window(series.recipe, frequency, parts, snapshots)
+    columns = [
+        _transformed(part, _cut(snapshot, part, frequency, first, last), frequency, part is series)
+        for part, snapshot in zip(parts, snapshots, strict=True)
+    ]
     periods = columns[0].periods
     for column in columns[1:]:
         periods = np.intersect1d(periods, column.periods)
@@ -111,19 +116,37 @@ def prepare(series: Ingredient, covariates: Sequence[Ingredient] = ()) -> Sample
     return unbroken(values, periods, frequency)
 
 
-def _transformed(part: Ingredient, frequency: Frequency, window: Recipe, named: bool) -> Snapshot:
-    snapshot, name = part.at(frequency), part.transform_name()
-    transform, subject = TRANSFORMS[name], f"the covariate {part.name}" if named else "the series"
-    first, stop = 0, snapshot.periods.size
-    if window.end:
-        stop = int(np.searchsorted(snapshot.periods, span(window.end)[1], side="right"))
-    if window.start:
-        first = int(np.searchsorted(snapshot.periods, period_start(window.start, frequency)))
-        # A difference at the start of the window draws on the periods just before it.
-        for _ in range(transform.lost):
-            if first and not first_gap(snapshot.periods[first - 1 : first + 1], frequency):
-                first -= 1
-    periods, values = snapshot.periods[first:stop], snapshot.values[first:stop]
+def _window(
+    recipe: Recipe, frequency: Frequency, parts: list[Ingredient], snapshots: list[Snapshot]
+) -> tuple[np.datetime64, np.datetime64]:
+    """The days from start to end that every part covers. A flaw outside them does no harm."""
+    firsts = [period_start(recipe.start, frequency) if recipe.start else np.datetime64(date.min)]
+    lasts = [span(recipe.end)[1] if recipe.end else np.datetime64(date.max)]
+    for part, snapshot in zip(parts, snapshots, strict=True):
+        firsts += list(snapshot.periods[TRANSFORMS[part.transform_name()].lost :][:1])
+        lasts += list(snapshot.periods[-1:])
+    return max(firsts), min(lasts)
+
+
+def _cut(
+    snapshot: Snapshot,
+    part: Ingredient,
+    frequency: Frequency,
+    first: np.datetime64,
+    last: np.datetime64,
+) -> Snapshot:
+    periods = snapshot.periods
+    start, stop = np.searchsorted(periods, first), np.searchsorted(periods, last, side="right")
+    # A difference at the start of the window draws on the periods just before it.
+    for _ in range(TRANSFORMS[part.transform_name()].lost):
+        if start and not first_gap(periods[start - 1 : start + 1], frequency):
+            start -= 1
+    return Snapshot(snapshot.vintage, periods[start:stop], snapshot.values[start:stop])
+
+
+def _transformed(part: Ingredient, cut: Snapshot, frequency: Frequency, tested: bool) -> Snapshot:
+    name, periods, values = part.transform_name(), cut.periods, cut.values
+    transform, subject = TRANSFORMS[name], "the series" if tested else f"the covariate {part.name}"
     if gap := first_gap(periods, frequency):
         raise UntestableError(f"{subject} has a gap at {gap}: set start or end to avoid it")
     if transform.needs_positive and (values <= 0).any():
@@ -137,4 +160,4 @@ def _transformed(part: Ingredient, frequency: Frequency, window: Recipe, named: 
     for at in np.flatnonzero(~np.isfinite(result))[:1]:
         when = label(periods[at + transform.lost], frequency)
         raise UntestableError(f"the transform {name} divides by zero in {subject} at {when}")
-    return Snapshot(snapshot.vintage, periods[transform.lost :], result)
+    return Snapshot(cut.vintage, periods[transform.lost :], result)

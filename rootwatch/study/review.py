@@ -1,6 +1,6 @@
 """One series' passage through a run: its vintages tested, verdicts drawn, changes explained."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
@@ -71,13 +71,15 @@ class Review:
         self._samples: dict[date, Sample] = {}
         self._probes: dict[tuple[date, date], dict[str, dict[str, str]]] = {}
 
-    def select(self, tested: Iterable[date], seen_through: date | None) -> list[date]:
+    def select(self, tested: Sequence[date], seen_through: date | None) -> list[date]:
         """The vintages asked for, those tested before, and any that arrived since the last run."""
         vintages, wanted = list(self.holding.digests), self.battery.vintages
         if wanted == "all":
             return vintages
         if isinstance(wanted, int):
-            chosen = vintages[-wanted:] + [v for v in vintages if seen_through and v > seen_through]
+            since = min(tested, default=date.max)
+            late = [v for v in vintages if v > min(since, seen_through or date.max)]
+            chosen = vintages[-wanted:] + late
         else:
             chosen = [Archive(tuple(vintages)).known_on(day) or day for day in wanted]
         return sorted({*chosen, *(set(tested) & set(vintages))})

@@ -59,3 +59,10 @@ def firm_changes(verdicts: Mapping[date, Verdict]) -> Iterator[tuple[date, str]]
         elif not verdict.borderline and verdict.name != standing:
             yield vintage, standing
             standing = verdict.name
+
+
+def standing_verdict(verdicts: Mapping[date, Verdict], through: date = date.max) -> str | None:
+    """The last firm verdict up to a date, or else the first verdict."""
+    known = [verdict for vintage, verdict in sorted(verdicts.items()) if vintage <= through]
+    firm = [verdict for verdict in known if not verdict.borderline]
+    return (firm or known[:1])[-1].name if known else None

@@ -72,7 +72,7 @@ def test_a_corrected_vintage_is_announced_and_its_old_values_kept(project):
     project.write("s.csv", {"2020-01-15": quarterly([1, 9, 3]), "2020-02-15": later})
     project.run()
     project.write("s.csv", {"2020-01-15": quarterly([1, 2, 3]), "2020-02-15": later})
-    assert "superseded" in project.run().notices[-1]
+    assert any("superseded" in notice for notice in project.run().notices)
     assert project.column("SELECT value FROM superseded ORDER BY period") == [1, 9, 3]
     assert project.column("SELECT n_revised FROM vintages") == [0, 0]
 
@@ -96,7 +96,7 @@ def test_a_pattern_takes_many_series_with_their_transform_codes(project):
     lines += [f"{m.month}/1/{m.year},{v},{v},{v}" for m, v in zip(months, levels, strict=True)]
     (project.folder / "2005-01.csv").write_text("\n".join(lines))
     project.configure(
-        '[[series]]\nid = "md/{name}"\nfile = "2005-01.csv"\nmatch = "[RS]*"\ntransform = "fred_md"'
+        '[[series]]\nid = "md/{name}"\nfile = "20*.csv"\nmatch = "[RS]*"\ntransform = "fred_md"'
     )
     assert not project.run().failures
     tested = dict(project.rows("SELECT series_id, y FROM results JOIN samples USING (sample_key)"))
@@ -104,7 +104,15 @@ def test_a_pattern_takes_many_series_with_their_transform_codes(project):
         "md/RPI": pytest.approx(np.diff(np.log(levels))),
         "md/S&P 500": pytest.approx(np.diff(levels)),
     }
-    (project.folder / "2005-01.csv").unlink()
+    older = "\n".join(lines[:-2]).replace("Transform:,5,2", "Transform:,1,1")
+    (project.folder / "2004-11.csv").write_text(older)
+    project.run()
+    assert project.column("SELECT DISTINCT len(y) FROM samples WHERE len(y) > 58") == [59]
+    assert project.column(
+        "SELECT DISTINCT specification->>'transform_code' FROM series ORDER BY 1"
+    ) == ["2", "5"]
+    for file in project.folder.glob("20*.csv"):
+        file.unlink()
     assert project.run().failures
     assert project.column("SELECT count(DISTINCT series_id) FROM results") == [2]
 
@@ -207,3 +215,27 @@ def test_the_key_from_a_secret_block_appears_nowhere(project, fred, monkeypatch,
     tables = project.column("SELECT schema_name || '.' || table_name FROM duckdb_tables()")
     stored = [str(project.rows(f"FROM {table}")) for table in tables]
     assert fred.key not in "".join([done.stdout, done.stderr, *recorded, *stored])
+
+
+def test_an_id_that_names_another_series_starts_afresh_and_keeps_the_old(project, fred):
+    fred.set_series("A", {"2021-01-01": by_day(quarterly([1.0]))})
+    fred.set_series("B", {"2020-01-01": by_day(quarterly([2.0]))})
+    for source in ('fred = "A"', 'fred = "TYPO"', 'fred = "B"'):
+        project.configure(f'[[series]]\nid = "s"\n{source}', NO_TESTS).run()
+    (new, old) = project.rows("SELECT series_id, value FROM observations ORDER BY 1")
+    assert new == ("s", 2)
+    assert (old[0][:9], old[1]) == ("s (until ", 1)
+    entries = '[[series]]\nid = "s"\nderive = "3 * a"\n[[series]]\nid = "a"\nfred = "A"'
+    project.configure(entries, NO_TESTS).run()
+    assert project.column("SELECT value FROM observations WHERE series_id = 's'") == [3]
+    assert project.column("SELECT value FROM observations ORDER BY 1") == [1, 1, 2, 3]
+
+
+def test_reading_undated_files_again_adds_nothing(project):
+    for number in (1, 2):
+        project.write(f"drop/{'ab'[number - 1]}.csv", quarterly([1.0, number]))
+    for file, expected in (("drop", 2), ("drop/*.csv", 0)):
+        project.configure(f'[[series]]\nid = "s"\nfile = "{file}"', NO_TESTS)
+        assert project.run().n_vintages == expected
+    project.write("drop/b.csv", quarterly([1.0, 1.0]))  # back to an earlier state, which is news
+    assert project.run().n_vintages == 1

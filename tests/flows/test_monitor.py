@@ -113,6 +113,7 @@ def test_failing_overdue_and_untestable_series_alert_once_through_a_block(projec
         [[series]]
         id = "old"
         file = "old.csv"
+        tests = []
         [[series]]
         id = "lost"
         file = "lost.csv"
@@ -144,3 +145,20 @@ def test_a_rolling_window_tests_every_vintage_that_arrived_since(project):
             project.write(f"drop/2040-0{month}-15.csv", quarterly(CALM[: 60 + month]))
         project.run()
     assert project.column("SELECT month(vintage) FROM verdicts ORDER BY 1") == [2, 3, 4]
+    project.write("drop/2040-02-20.csv", quarterly(CALM[:50]))
+    project.run()
+    assert project.column("SELECT month(vintage) FROM verdicts ORDER BY 1") == [2, 2, 3, 4]
+
+
+def test_a_correction_alerts_and_a_misdated_vintage_silences_nothing(project):
+    project.configure(ENTRY.replace("drop", "s.csv"))
+    vintages = {"2020-01-15": quarterly(DRIFTING, "1900Q1")}
+    for day, values in (("2020-01-15", DRIFTING), ("2020-01-15", CALM), ("2202-01-15", CALM)):
+        project.write("s.csv", vintages := vintages | {day: quarterly(values, "1900Q1")})
+        notices = project.run().notices
+    assert any("lies in the future" in notice for notice in notices)
+    (message,) = project.column("SELECT message FROM alerts")
+    assert "stationary, no longer unit_root" in message
+    project.write("s.csv", vintages | {"2020-02-15": quarterly(DRIFTING, "1900Q1")})
+    project.run()
+    assert date(2020, 2, 15) in project.column("SELECT vintage FROM alerts")

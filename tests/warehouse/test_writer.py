@@ -134,3 +134,11 @@ def test_a_migration_applies_once_and_whole_or_not_at_all(path, tmp_path, monkey
     with reading(path) as connection:
         flows = connection.execute("SELECT flow FROM runs ORDER BY run_id").fetchall()
     assert flows == [("test+",), ("test",), ("test",)]
+
+
+def test_a_rare_value_in_a_long_insert_keeps_its_type(path):
+    rows = [{"run_id": "a", "flow": "", "started_at": writer.now(), "status": "", "version": ""}]
+    rows = [*rows * 5001, rows[0] | {"failures": ["rare"]}, *rows * 5001]
+    with writing(path) as held:
+        held.insert("runs", rows)
+        assert held.rows("SELECT max(failures) FROM _rootwatch.runs") == [(["rare"],)]

@@ -46,6 +46,7 @@ CREATE TABLE _rootwatch.series (
     series_id VARCHAR NOT NULL, --: The series
     entry VARCHAR NOT NULL, --: The entry that delivers it
     source VARCHAR NOT NULL, --: File, FRED id or formula
+    origin VARCHAR NOT NULL, --: Which series of which kind of source it is
     title VARCHAR NOT NULL, --: Its title at the source
     frequency VARCHAR NOT NULL, --: A, Q, M, W or D
     transform_code INTEGER --: FRED-MD's code, if its file has one
@@ -134,7 +135,8 @@ CREATE TABLE _rootwatch.reviews (
     series_id VARCHAR NOT NULL, --: The series
     specification_key VARCHAR, --: Its current specification; null once it leaves the configuration
     fingerprint VARCHAR, --: Hash of that and its data, if nothing is left to do
-    seen_through DATE --: Only later vintages raise alerts
+    seen_through DATE, --: Only later vintages are news
+    announced VARCHAR --: The verdict that alerts have left their readers with
 );
 
 --: Which computation answers for which series, vintage and specification.

@@ -9,9 +9,13 @@ from tests.processes import quarterly, walk
 Y = quarterly(50 + walk(0, 60))
 
 
-def prepared(y, **recipe):
+def ingredient(y, **recipe):
     snapshot = Snapshot(None, y.index.to_timestamp().to_numpy().astype("M8[D]"), y.to_numpy())
-    return prepare(Ingredient("y", snapshot, "Q", Recipe.parse(recipe)))
+    return Ingredient("x", snapshot, "Q", Recipe.parse(recipe))
+
+
+def prepared(y, **recipe):
+    return prepare(ingredient(y, **recipe))
 
 
 @pytest.mark.parametrize(
@@ -45,3 +49,11 @@ def test_a_flaw_matters_only_inside_the_window():
         prepared(flawed, transform="log", start=1962)
     with pytest.raises(UntestableError, match=r"divides by zero .* at 1973Q2"):
         prepared(flawed, transform="pct", start=1962)
+
+
+def test_a_covariate_matters_only_on_the_periods_that_it_shares():
+    covariate = ingredient(Y.drop("1961Q4"), transform="diff")
+    sample = prepare(ingredient(Y["1965Q1":]), [covariate])
+    assert sample.x[0] == pytest.approx(Y.diff()["1965Q1":].to_numpy())
+    with pytest.raises(UntestableError, match="covariate x has a gap at 1961Q4"):
+        prepare(ingredient(Y), [covariate])
