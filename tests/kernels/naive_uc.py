@@ -8,8 +8,8 @@ from scipy.signal import lfilter
 
 # The two processes of Morley et al.'s Table 1, as fitted to US GDP: phi, sd eta, sd epsilon, rho.
 PROCESSES = {
-    "stationary": ((1.366, -0.377), 0.0, 0.915, 0.0),
-    "correlated": ((1.264, -0.657), 1.235, 0.811, -0.927),
+    "stationary": ((1.37, -0.38), 0.0, 0.92, 0.0),
+    "correlated": ((1.27, -0.66), 1.23, 0.81, -0.93),
 }
 # L-BFGS-B's first step is the whole gradient, which unscaled would throw it into a corner.
 _SCALE = 1000
