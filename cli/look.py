@@ -101,7 +101,9 @@ def test(
     if plot:
         figure.check_plot_path(plot)
     tests = flags.split(test) or None
-    read, per_test = flags.sort_options(options | {"lags": lags, "max_lags": max_lags}, tests)
+    read, per_test = flags.sort_options(
+        options | {"lags": lags, "max_lags": max_lags}, tests, _FLAGS
+    )
     given: dict[str, Any] = {
         "id": file.name, "file": str(file), "series": series, "read": read, "start": start,
         "end": end, "transform": transform, "breaks": flags.breaks(breaks), "seasonal": seasonal,
@@ -122,6 +124,9 @@ def test(
     for name, reason in found.refusals.items():
         print(cell(f"rootwatch: {name}: {reason}"), file=sys.stderr)
     return 1 if found.refusals else 0
+
+
+_FLAGS = [name for name in test.__annotations__ if name not in ("file", "options", "return")]
 
 
 def _print(found: "Look") -> None:

@@ -25,6 +25,7 @@ app = App(
     help="Are shocks to a macro series permanent, and does the answer survive the next release?",
     help_format="plaintext",
     result_action="return_value",
+    suppress_keyboard_interrupt=False,
 )
 COMMANDS: tuple[Callable[..., int | None], ...] = (
     demo,
@@ -55,6 +56,7 @@ def main(arguments: list[str] | None = None) -> int:
         print(f"rootwatch: {error}", file=sys.stderr)
         return error.exit_code
     except KeyboardInterrupt:
+        print("rootwatch: interrupted", file=sys.stderr)
         return 130
     except BrokenPipeError:  # as in `rootwatch sql ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -12,14 +12,17 @@ from cli.locate import DEFAULT_CONFIG, find_warehouse
 from cli.output import print_table
 from rootwatch.errors import ConfigError
 
+Format = Literal["table", "csv", "json", "parquet"]
+
 _MOST_TABLE_ROWS = 2000
+_SUFFIXES: dict[str, Format] = {".csv": "csv", ".json": "json", ".parquet": "parquet"}
 
 
 def sql(
     query: str,
     *,
     config: Path = DEFAULT_CONFIG,
-    format: Literal["table", "csv", "json", "parquet"] = "table",
+    format: Format = "table",
     output: Path | None = None,
 ) -> None:
     """Run a query on the published warehouse.
@@ -42,7 +45,9 @@ def sql(
     if not query.strip("; \n"):
         raise ConfigError('the query is empty; try "FROM verdicts"')
     if format == "table" and output:
-        raise ConfigError("--output needs --format csv, json or parquet")
+        if output.suffix not in _SUFFIXES:
+            raise ConfigError("--output needs --format csv, json or parquet, or such a suffix")
+        format = _SUFFIXES[output.suffix]
     if format == "parquet" and not output and sys.stdout.isatty():
         raise ConfigError("Parquet is not text: give --output FILE, or redirect it")
     with reading(find_warehouse(config)) as connection, tempfile.TemporaryDirectory() as folder:

@@ -67,6 +67,8 @@ def _plan(session: Session, reviews: list[Review], standings: dict[str, Standing
             name = review.series_id
             chosen = review.select(tested[name, review.key], standings[name].seen_through)
             review.plan(chosen, archives, agenda)
+            for note in review.notes:
+                session.notice(f"{name}: {note}")
     return agenda
 
 

@@ -1,6 +1,7 @@
 """A Prefect API for a command: the configured server, or else Prefect's embedded one."""
 
 import os
+import signal
 import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -49,6 +50,17 @@ def configured_server() -> str | None:
     return address
 
 
+@contextmanager
+def _ctrl_c_blocked() -> Iterator[None]:
+    """A child inherits the block. If Ctrl-C ended the server, the run would wait minutes for it."""
+    block = getattr(signal, "pthread_sigmask", lambda *_: None)  # Windows has none
+    before = block(getattr(signal, "SIG_BLOCK", 0), {signal.SIGINT})
+    try:
+        yield
+    finally:
+        block(getattr(signal, "SIG_SETMASK", 0), before)
+
+
 def _start_embedded() -> None:
     """It runs until the interpreter exits, when Prefect sends its last events and stops it."""
     from prefect.server.api.server import SubprocessASGIServer
@@ -56,7 +68,8 @@ def _start_embedded() -> None:
     class Guarded(SubprocessASGIServer):
         # `start` returns only after many seconds, and a kill in between would leave an orphan.
         def _run_uvicorn_command(self) -> subprocess.Popen[Any]:
-            process = super()._run_uvicorn_command()
+            with _ctrl_c_blocked():
+                process = super()._run_uvicorn_command()
             self.keeper = guard(process.pid, SERVER_GRACE_SECONDS)
             return process
 

@@ -67,15 +67,17 @@ def _store(session: Session, shipments: list[tuple[Entry, Shipment]]) -> None:
         for remark in shipment.remarks:
             session.notice(remark)
         for holding, title, news in arrivals.unpack(shipment, entry, held, claims):
-            _make_room(session, intake, entry, held.get(holding.series_id))
+            _make_room(session, intake, held.get(holding.series_id), holding)
             intake.describe(holding, entry, entry.title or title)
-            for notice in arrivals.notices(holding, news, entry.source):
+            for notice in arrivals.notices(holding, news, entry):
                 session.notice(notice)
             if news:
                 fresh.append((holding, news))
     stored = vintages.archives(writer, (holding for holding, _ in fresh))
     for holding, news in fresh:
-        intake.add(holding.series_id, stored[holding.series_id], news)
+        name = holding.series_id
+        if withdrawn := intake.add(name, stored[name], news).n_withdrawn:
+            session.notice(f"{name}: the vintage of {max(news)} drops {withdrawn} period(s).")
         session.summary.n_vintages += len(news)
     with writer.transaction():
         intake.write(writer)
@@ -84,12 +86,12 @@ def _store(session: Session, shipments: list[tuple[Entry, Shipment]]) -> None:
 
 
 def _make_room(
-    session: Session, intake: vintages.Intake, entry: Entry, held: Holding | None
+    session: Session, intake: vintages.Intake, old: Holding | None, new: Holding
 ) -> None:
     """An id that now names another series starts afresh, and the old one is kept apart."""
-    if held and not entry.continues(held.origin):
-        kept = intake.set_aside(held.series_id)
-        session.notice(f"{held.series_id} is now another series. The old one is kept as {kept!r}.")
+    if old and old.gives_way_to(new):
+        kept = intake.set_aside(old.series_id)
+        session.notice(f"{old.series_id} is now another series. The old one is kept as {kept!r}.")
 
 
 def _derive_all(session: Session) -> None:
@@ -113,8 +115,9 @@ def _derive(session: Session, entry: Entry, derivation: Derivation, old: Holding
     writer, intake = session.writer, vintages.Intake(session.summary.run_id)
     made = derivation.arrivals(vintages.archives(writer, derivation.inputs()))
     digests = {day: arrival.digest for day, arrival in made.items()}
-    holding = Holding(entry.id, derivation.frequency, entry.origin, None, digests)
-    _make_room(session, intake, entry, old)
+    origin = entry.origin(entry.id, derivation.frequency)
+    holding = Holding(entry.id, derivation.frequency, entry.key, origin, None, digests)
+    _make_room(session, intake, old, holding)
     intake.describe(holding, entry, entry.title)
     intake.forget(entry.id)
     intake.add(entry.id, Archive(), made)

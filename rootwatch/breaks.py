@@ -91,6 +91,7 @@ def _locate(
             raise UntestableError(
                 f"the {kind} break at {name} is not inside the sample, which runs from "
                 f"{sample.when(0)} to {sample.when(sample.nobs - 1)}"
+                + (" (with no date index, a break is a position)" if sample.periods is None else "")
             )
     growth = np.diff(sample.y)
     bounds = [(1, ""), *located, (sample.nobs, "")] if located else []

@@ -24,15 +24,15 @@ def first_days(days: Days, frequency: Frequency) -> Days:
         return days.astype("datetime64[D]")
     months = days.astype("datetime64[M]").astype(np.int64)
     firsts: Days = (months - months % MONTHS[frequency]).astype("datetime64[M]")
-    result: Days = firsts.astype("datetime64[D]")
-    return result
+    return firsts.astype("datetime64[D]")
 
 
 def following(days: Days, frequency: Frequency) -> Days:
     """The first day of the period after each."""
     if frequency in MONTHS:
         later = days.astype("datetime64[M]") + np.timedelta64(MONTHS[frequency], "M")
-        return later.astype("datetime64[D]")
+        firsts: Days = later.astype("datetime64[D]")
+        return firsts
     return days + np.timedelta64(7 if frequency == "W" else 1, "D")
 
 

@@ -16,6 +16,7 @@ from rootwatch.series import Days, Frequency
 
 Data = Any  # a list, an array, a Series or, for covariates, a DataFrame
 
+_EARLIEST_YEAR = 1500
 _PERIOD_CODES: dict[str, Frequency] = {"Y": "A", "Q": "Q", "M": "M", "W": "W", "D": "D", "B": "D"}
 
 
@@ -86,6 +87,8 @@ def _columns(data: Data, name: str) -> tuple[Floats, Days | None, Frequency | No
 def _check_counter(index: "pd.Index[Any]", name: str) -> None:
     """An index of years or row numbers with holes is what `dropna` leaves of a gap."""
     steps = np.diff(index.to_numpy()) if index.dtype.kind == "i" else np.empty(0)
+    if steps.size and (steps == -1).all() and index[-1] >= _EARLIEST_YEAR:
+        raise UntestableError(f"{name} runs from {index[0]} back to {index[-1]}: sort it by year")
     if steps.size and steps.min() == np.median(steps) == 1 and steps.max() > 1:
         raise UntestableError(
             f"{name} has a gap at {index[int(np.argmax(steps > 1))] + 1} of its index: test the "
@@ -112,7 +115,10 @@ def _numbers(data: Data, name: str) -> Floats:
 
 def _dates(index: "pd.Index[Any]") -> tuple[Days | None, Frequency | None]:
     """First days and their frequency, if the index is a calendar that we know."""
-    if isinstance(index, pd.MultiIndex) or index.empty or index.dtype.kind in "iufb":
+    if isinstance(index, pd.MultiIndex):  # so that stacked vintages or countries are noticed
+        levels = (_dates(index.get_level_values(at)) for at in reversed(range(index.nlevels)))
+        return next((found for found in levels if found[1]), (None, None))
+    if index.empty or index.dtype.kind in "iufb":
         return None, None
     stated = None
     if isinstance(index, pd.PeriodIndex):

@@ -15,6 +15,9 @@ Bootstrap = Literal["parametric", "sieve", "wild", "awb"]
 
 TERMS: dict[str, int] = {"n": 0, "c": 1, "ct": 2}
 
+_TABLE = "a table such as { key = value }"
+_SHAPES = {"model_type": _TABLE, "dict_type": _TABLE, "tuple_type": "a list"}
+
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     """Say that a name is unknown, with the nearest right one or else all of them."""
@@ -75,7 +78,8 @@ def _sentence(place: str, problems: list[ErrorDetails]) -> str:
         if problem["type"] == "value_error":
             return f"{place}{': ' if place else ''}{problem['msg'].removeprefix('Value error, ')}"
     wanted = dict.fromkeys(
-        p["msg"].removeprefix("Input should be ").split(", un")[0] for p in problems
+        _SHAPES.get(p["type"]) or p["msg"].removeprefix("Input should be ").split(", un")[0]
+        for p in problems
     )
     given = repr(problems[0]["input"])
     secret = "://" in given or "webhook" in place + given or "key" in given

@@ -46,7 +46,9 @@ class Request:
     def check_inputs(self, covariates: bool, breaks: bool) -> None:
         name, covariates = self.method.name, covariates and self.method.covariates != "none"
         if self.method.covariates == "required" and not covariates:
-            raise ConfigError(f"{name} needs covariates")
+            raise ConfigError(
+                f"{name} needs covariates: x in Python, --covariate, or the key covariates"
+            )
         if breaks and (covariates or self.method.null not in ("stationary", "unit_root")):
             what = f"{name} with covariates" if covariates else name
             raise ConfigError(f"{what} cannot be standardized for breaks")

@@ -26,9 +26,9 @@ def read_files(
 
 @task(cache_policy=NO_CACHE, persist_result=False)
 def fetch_fred(
-    entries: Sequence[Entry], newest: Mapping[tuple[str, str], date], key_block: str | None
+    entries: Sequence[Entry], newest: Mapping[str, date], key_block: str | None
 ) -> list[Shipment]:
-    """`newest` is each series' last archived vintage. Prefect never sees the key."""
+    """`newest` is each entry's last archived vintage. Prefect never sees the key."""
 
     @cache
     def client() -> Fred:
@@ -36,7 +36,7 @@ def fetch_fred(
 
     def fetch(entry: Entry) -> Shipment:
         # From the day before, because FRED can update a series twice in a day.
-        last = newest.get((entry.id, entry.origin))
+        last = newest.get(entry.key)
         after = last - timedelta(days=1) if last else None
         history = client().fetch(str(entry.fred), after).history
         return Shipment([Delivery(entry.id, history, date.today(), "fetch")])

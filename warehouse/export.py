@@ -51,6 +51,11 @@ def write_report(
                 when = f" as known on {max(days)}" if days else ""
                 raise ConfigError(f"{warehouse} has no results to tabulate{when}")
             _check_tests(rows, tests)
+            for name in sorted({*series} & {*chosen} - {row.series_id for row in rows}):
+                when = f" as known on {max(days)}" if days else ""
+                raise ConfigError(
+                    f"{name} has no results{when}: leave it out, or give a later date"
+                )
             content = _TABLES[format](rows, tests_in(rows, tests))
     replace_file(output, content)
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rootwatch.spans import ROW, Archive
-from rootwatch.study.arrivals import Arrival
+from rootwatch.spans import ROW, Archive, Tally
+from rootwatch.study.arrivals import STAND_IN_DATES, Arrival
 from rootwatch.study.config import Entry
 from rootwatch.study.holdings import Holding
 from warehouse.writer import Writer, now
@@ -22,13 +22,17 @@ _TABLES_OF_A_SERIES = (
 
 def holdings(writer: Writer) -> dict[str, Holding]:
     digests: dict[str, dict[date, str]] = defaultdict(dict)
-    query = "SELECT series_id, vintage, digest FROM _rootwatch.vintages ORDER BY vintage"
-    for series_id, vintage, digest in writer.rows(query):
-        digests[series_id][vintage] = digest
-    query = "SELECT series_id, frequency, origin, transform_code FROM _rootwatch.series ORDER BY 1"
+    undated: dict[str, set[date]] = defaultdict(set)
+    query = "SELECT series_id, vintage, digest, dated_by FROM _rootwatch.vintages ORDER BY vintage"
+    for name, vintage, digest, dated_by in writer.rows(query):
+        digests[name][vintage] = digest
+        if dated_by in STAND_IN_DATES:
+            undated[name].add(vintage)
+    query = """SELECT series_id, frequency, entry, origin, transform_code
+        FROM _rootwatch.series ORDER BY series_id"""
     return {
-        name: Holding(name, frequency, origin, code, digests[name])
-        for name, frequency, origin, code in writer.rows(query)
+        name: Holding(name, frequency, entry, origin, code, digests[name], frozenset(undated[name]))
+        for name, frequency, entry, origin, code in writer.rows(query)
     }
 
 
@@ -57,12 +61,12 @@ def archives(writer: Writer, wanted: Iterable[Holding]) -> dict[str, Archive]:
     return found
 
 
-def newest_archived(writer: Writer) -> dict[tuple[str, str], date]:
-    """By id and origin, each series' newest vintage that its source dated."""
-    query = """SELECT series_id, origin, max(vintage)
+def newest_archived(writer: Writer) -> dict[str, date]:
+    """By the key of its entry, each series' newest vintage that its source dated."""
+    query = """SELECT entry, max(vintage)
         FROM _rootwatch.vintages JOIN _rootwatch.series USING (series_id)
-        WHERE dated_by = 'source' GROUP BY ALL"""
-    return {(name, origin): day for name, origin, day in writer.rows(query)}
+        WHERE dated_by = 'source' GROUP BY entry"""
+    return dict(writer.rows(query))
 
 
 def last_news(writer: Writer) -> dict[str, date]:
@@ -99,9 +103,8 @@ class Intake:
         """Drop every vintage. Only for a derived series, which can be made again."""
         self._emptied.append({"series_id": series_id})
 
-    def add(self, series_id: str, archive: Archive, arrivals: Mapping[date, Arrival]) -> None:
-        if not arrivals:
-            return
+    def add(self, series_id: str, archive: Archive, arrivals: Mapping[date, Arrival]) -> Tally:
+        """Returns how the newest of the arrivals differs from the vintage before it."""
         merged, tallies = archive.merged({day: new.snapshot for day, new in arrivals.items()})
         self._archives[series_id] = merged
         for day, tally in tallies.items():
@@ -117,6 +120,7 @@ class Intake:
             self._superseded.append(
                 pd.DataFrame({"series_id": series_id, **columns, "run_id": self.run_id})
             )
+        return tallies[max(arrivals)]
 
     def write(self, writer: Writer) -> None:
         """Call it inside a transaction."""

@@ -13,7 +13,7 @@ from rootwatch.spans import digest
 from rootwatch.study.config import Entry
 from rootwatch.study.holdings import Holding
 
-_ORIGINS = {
+STAND_IN_DATES = {
     "file_time": "when the file was saved",
     "fetch": "when it was fetched",
     "next_free_day": "the first day after the stored ones",
@@ -64,9 +64,8 @@ def unpack(
         by_series[delivery.series_id].append(delivery)
     for name, deliveries in by_series.items():
         last = deliveries[-1].history
-        holding = held.get(name)
-        if not holding or not entry.continues(holding.origin):
-            holding = Holding(name, last.frequency, entry.origin)
+        fresh = Holding(name, last.frequency, entry.key, entry.origin(last.name, last.frequency))
+        holding = held[name] if name in held and not held[name].gives_way_to(fresh) else fresh
         try:
             if claims.setdefault(name, entry) is not entry:
                 raise SourceError(f"the id {name!r} is taken by another entry")
@@ -78,7 +77,7 @@ def unpack(
         if not news or max(news) >= max(holding.digests, default=date.min):
             holding = replace(holding, transform_code=last.transform_code)  # the newest file's
         if news or holding.digests:
-            yield replace(holding, origin=entry.origin), last.title, news
+            yield replace(holding, origin=fresh.origin), last.title, news
 
 
 def _news(held: Holding, deliveries: Iterable[Delivery]) -> dict[date, Arrival]:
@@ -111,8 +110,14 @@ def _news(held: Holding, deliveries: Iterable[Delivery]) -> dict[date, Arrival]:
     return {day: new for day, new in found.items() if new.digest != held.digests.get(day)}
 
 
-def notices(held: Holding, arrivals: Mapping[date, Arrival], source: str) -> Iterator[str]:
+def notices(held: Holding, arrivals: Mapping[date, Arrival], entry: Entry) -> Iterator[str]:
     """What must not happen in silence."""
+    source = entry.source
+    if arrivals and held.entry != entry.key:
+        yield (
+            f"{held.series_id}: its source was edited. What {source} gives is taken for further "
+            "vintages of the same series; another series needs another id."
+        )
     if corrected := sorted(arrivals.keys() & held.digests.keys()):
         yield (
             f"{held.series_id}: the source has changed {len(corrected)} stored vintage(s), from "
@@ -121,5 +126,5 @@ def notices(held: Holding, arrivals: Mapping[date, Arrival], source: str) -> Ite
     if ahead := [day for day in arrivals if day > horizon()]:
         yield f"{source}: the vintage of {max(ahead)} lies in the future. Is its date right?"
     for day, arrival in arrivals.items():
-        if origin := _ORIGINS.get(arrival.dated_by):
+        if origin := STAND_IN_DATES.get(arrival.dated_by):
             yield f"{source}: it states no release date, so its vintage is {day}, {origin}."

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, StrictInt
+from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, model_validator
 
 from rootwatch import catalogue, limits
 from rootwatch.calendars import span
@@ -37,6 +37,15 @@ class Battery(Resampling):
     options: Mapping[TestName, Mapping[str, Any]] = {}
     deciding: tuple[TestName, ...] = ()
     vintages: Vintages = 12
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_option_of_a_test(cls, given: Any) -> Any:
+        for key in given.keys() & {"lags", "max_lags"} if isinstance(given, dict) else ():
+            raise ValueError(
+                f"{key} belongs to a test: write options = {{ adf = {{ {key} = 4 }} }}"
+            )
+        return given
 
     def overridden_by(self, other: "Battery") -> "Battery":
         """This battery with the keys that `other` sets; a test's options merge key by key."""

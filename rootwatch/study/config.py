@@ -80,17 +80,11 @@ class Entry(Recipe, Battery):
     def source(self) -> str:
         return self.file or self.derive or f"FRED {self.fred}"
 
-    @property
-    def origin(self) -> str:
-        """Which series this is. A file may move and a formula be mended without changing that."""
-        if self.file:
-            return f"file:{self.series or ''}"
-        return f"fred:{self.fred.upper()}" if self.fred else "derive"
-
-    def continues(self, origin: str) -> bool:
-        """Whether it carries on the series stored with that origin."""
-        unnamed = "file:" in (origin, self.origin)
-        return origin == self.origin or (unnamed and origin[:5] == self.origin[:5])
+    def origin(self, name: str, frequency: str) -> str:
+        """Which series it gives. A file may move, or a formula be mended, and leave this alone."""
+        if self.derive:
+            return "derive"
+        return f"{'file' if self.file else 'fred'}:{frequency}:{name.casefold()}"
 
     @cached_property
     def key(self) -> str:
@@ -164,7 +158,10 @@ class Config(Options):
 
 
 def load(path: Path) -> Config:
-    config = Config.parse(read_toml(path), str(path))
+    given = read_toml(path)
+    if isinstance(given.get("series"), dict):
+        raise ConfigError(f"{path}: write [[series]], with double brackets, above each series")
+    config = Config.parse(given, str(path))
     try:
         config.check()
     except ConfigError as error:

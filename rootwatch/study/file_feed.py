@@ -3,6 +3,7 @@
 import glob
 import hashlib
 import os
+import re
 from collections.abc import Callable, Mapping
 from datetime import date
 from functools import lru_cache
@@ -22,6 +23,8 @@ from rootwatch.sources.files import (
 )
 from rootwatch.study.arrivals import Delivery, Shipment
 from rootwatch.study.config import Entry
+
+_DAY_AND_MONTH = re.compile(r"(?<!\d)(0?[1-9]|1[0-2])[-_.](0?[1-9]|1[0-2])[-_.]([12]\d{3})(?!\d)")
 
 
 class FileFeed:
@@ -72,7 +75,7 @@ class FileFeed:
             Delivery(
                 entry.id.replace("{name}", history.name) if entry.match else entry.id,
                 history,
-                *_date_of(path, history),
+                *_date_of(path, history, entry.read),
                 first_reading,
             )
             for history in histories
@@ -91,12 +94,27 @@ def _histories(contents: FileContents, entry: Entry) -> list[History]:
         raise SourceError(f"{error}{'' if entry.series else ' (with the key `series`)'}") from None
 
 
-def _date_of(path: Path, history: History) -> tuple[date, str]:
-    named, periods = vintage_from_name(path), history.snapshots[-1].periods
+def _date_of(path: Path, history: History, options: ReadOptions) -> tuple[date, str]:
+    periods = history.snapshots[-1].periods
+    named = vintage_from_name(path)
+    if not named and history.snapshots[-1].vintage is None:
+        named = _date_in_either_order(path, options)
     # A date before the last period is no release date: "since_1990Q1.csv".
     if named and not (periods > np.datetime64(named)).any():
         return named, "file_name"
     return _saved_on(path), "file_time"
+
+
+def _date_in_either_order(path: Path, options: ReadOptions) -> date | None:
+    if not (found := _DAY_AND_MONTH.search(path.stem)):
+        return None
+    first, second, year = map(int, found.groups())
+    if options.date_order not in ("dmy", "mdy"):
+        raise SourceError(
+            f"{path}: {found[0]!r} in its name can be read day first or month first; rename it "
+            'as year-month-day, or set read = { date_order = "dmy" } or "mdy"'
+        )
+    return date(year, second, first) if options.date_order == "dmy" else date(year, first, second)
 
 
 def _saved_on(path: Path) -> date:

@@ -29,7 +29,7 @@ def breaks(texts: Sequence[str] | None) -> dict[str, list[str]] | str | None:
 
 
 def sort_options(
-    options: Mapping[str, Any], tests: Sequence[str] | None
+    options: Mapping[str, Any], tests: Sequence[str] | None, own_flags: Iterable[str] = ()
 ) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
     """Reading options, and each test's own. A bare option goes to every test that has it."""
     fields = {
@@ -39,7 +39,9 @@ def sort_options(
     bare = {*ReadOptions.model_fields, *(key for own in fields.values() for key in own)}
     prefixed = {f"{name}_{key}" for name, own in fields.items() for key in own}
     for flag in given.keys() - bare - prefixed:
-        raise ConfigError(f"for {', '.join(fields)}: {unknown('option', flag, sorted(bare))}")
+        raise ConfigError(
+            f"for {', '.join(fields)}: {unknown('option', flag, sorted({*bare, *own_flags}))}"
+        )
     per_test = {
         name: {
             key: split([given[flag]]) if "," in str(given[flag]) else given[flag]

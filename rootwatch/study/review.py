@@ -68,6 +68,7 @@ class Review:
         self.levels: dict[date, dict[str, str]] = {}  # computation keys by vintage and test
         self.differences: dict[date, str] = {}
         self.verdicts: dict[date, Verdict] = {}
+        self.notes: tuple[str, ...] = ()  # on the newest sample
         self._samples: dict[date, Sample] = {}
         self._probes: dict[tuple[date, date], dict[str, dict[str, str]]] = {}
 
@@ -94,6 +95,7 @@ class Review:
                 self.levels[vintage] = agenda.ask(str(error), self.requests)
                 continue
             finished = self._finish(sample)
+            self.notes = finished.notes if isinstance(finished, Sample) else ()
             self.levels[vintage] = agenda.ask(finished, self.requests)
             if "unit_root" in self.deciders and isinstance(finished, Sample):
                 self.differences[vintage] = agenda.ask(_differenced(finished), on_differences)[""]
@@ -141,12 +143,16 @@ class Review:
     def _sample(self, vintage: date, archives: list[Archive]) -> Sample:
         parts = []
         for (held, entry), archive in zip(self.inputs, archives, strict=True):
-            if archive.known_on(vintage) is None:
+            first = archive.vintages[0]
+            # The days on which two downloads were saved say nothing of which came out first.
+            downloads = vintage in self.holding.undated and first in held.undated
+            if vintage < first and not downloads:
+                remedy = ". Put its release date in its file's name" * (first in held.undated)
                 raise UntestableError(
                     f"{held.series_id} was not yet published on {vintage}: "
-                    f"its first vintage is of {archive.vintages[0]}"
+                    f"its first vintage is of {first}{remedy}"
                 )
-            parts.append(held.ingredient(archive, entry, vintage))
+            parts.append(held.ingredient(archive, entry, max(vintage, first)))
         return prepare(parts[0], parts[1:])
 
     def _finish(self, sample: Sample) -> Sample | str:

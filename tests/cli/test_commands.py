@@ -53,6 +53,7 @@ def test_one_look_with_options(call):
         ("test nowhere.csv", 2, "nowhere.csv"),
         ("test y.csv --test kps", 2, "Did you mean 'kpss'"),
         ("test y.csv --kernal qs", 2, "Did you mean 'kernel'"),
+        ("test y.csv --tranform log", 2, "Did you mean 'transform'"),
         ("test y.csv --reps many", 2, "--reps"),
         ("test y.csv --vintage 1970", 2, "first vintage is 1975-02-15"),
         ("test y.csv --breaks 1970Q1", 2, "mean=1970Q1"),
@@ -104,7 +105,7 @@ def test_sql_in_each_format(call, tmp_path, prefect_server):
     assert name in call("sql", query)[1].encode("latin-1").decode()
     rows = json.loads(call("sql", query, "--format", "json")[1].encode("latin-1"))
     assert rows[0] == {"series_id": name, "vintage": "1975-02-15", "n": -60}
-    call("sql", query, "--format", "csv", "--output", "out.csv")
+    call("sql", query, "--output", "out.csv")
     rows = list(csv.reader(io.StringIO((tmp_path / "out.csv").read_text("utf-8"))))
     assert rows[1] == [f"'{name}", "1975-02-15", "-60"]
     (tmp_path / "out.parquet").write_bytes(

@@ -30,7 +30,9 @@ def test_revisions_withdrawals_and_a_late_arrival(project):
     project.configure('[[series]]\nid = "s"\nfile = "drop"', NO_TESTS)
     for day in ("2020-01-15", "2020-03-15", "2020-02-15"):
         project.write(f"drop/s_{day}.csv", vintages[day])
-        assert project.run().n_vintages == 1
+        summary = project.run()
+        assert summary.n_vintages == 1
+        assert any("drops 1 period" in notice for notice in summary.notices) == ("-03-" in day)
     for day, series in vintages.items():
         assert as_of(project, "s", day) == by_day(series)
     assert as_of(project, "s", "2020-02-14") == by_day(first)
@@ -239,3 +241,19 @@ def test_reading_undated_files_again_adds_nothing(project):
         assert project.run().n_vintages == expected
     project.write("drop/b.csv", quarterly([1.0, 1.0]))  # back to an earlier state, which is news
     assert project.run().n_vintages == 1
+
+
+def test_a_name_with_an_ambiguous_date_is_refused_until_its_order_is_given(project):
+    project.write("drop/s_01-03-2021.csv", quarterly([1.0, 2.0]))
+    entry = '[[series]]\nid = "s"\nfile = "drop"\n'
+    assert "date_order" in project.configure(entry, NO_TESTS).run().failures[0]
+    project.configure(entry + 'read = { date_order = "dmy" }', NO_TESTS).run()
+    assert project.column("SELECT vintage FROM vintages") == [date(2021, 3, 1)]
+
+
+def test_two_undated_files_serve_each_other_whichever_was_saved_first(project):
+    os.utime(project.write("y.csv", quarterly(walk(0, 60))), (1e9, 1e9))
+    project.write("x.csv", quarterly(noise(1, 60)))
+    series = '[[series]]\nid = "y"\nfile = "y.csv"\ncovariates = ["x"]\n'
+    project.configure(f'{series}[[series]]\nid = "x"\nfile = "x.csv"').run()
+    assert project.column("SELECT DISTINCT status FROM results") == ["ok"]

@@ -1,6 +1,7 @@
 """Runs that are killed, starved of disk or doubled, each as a real process."""
 
 import itertools
+import os
 import random
 import resource
 import signal
@@ -29,11 +30,11 @@ def make(folder):
     return project.configure("".join(entries), BATTERY)
 
 
-def start(project):
+def start(project, **options):
     """`rootwatch run`, once it has reached its sources."""
     command = [sys.executable, "-m", "cli", "run", project.config]
     process = subprocess.Popen(
-        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+        command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, **options
     )
     assert process.stderr.readline().startswith("Reading")
     return process
@@ -148,3 +149,17 @@ def test_two_runs_at_once_share_the_work(tmp_path, undisturbed):
     assert project.contents() == undisturbed[0]
     times = project.rows("SELECT started_at, finished_at FROM runs ORDER BY 1")
     assert list(itertools.chain(*times)) == sorted(itertools.chain(*times))
+
+
+@pytest.mark.study
+def test_ctrl_c_ends_a_run_on_the_embedded_server_at_once(tmp_path):
+    project = make(tmp_path)
+    project.config.write_text(project.config.read_text().replace("4999", "99999"))
+    environment = os.environ | {"PREFECT_HOME": str(tmp_path / "prefect")}
+    del environment["PREFECT_API_URL"]
+    with start(project, env=environment, start_new_session=True) as process:
+        while not process.stderr.readline().startswith("Testing"):
+            assert process.poll() is None
+        os.killpg(process.pid, signal.SIGINT)  # as a terminal does
+        _, rest = process.communicate(timeout=120)
+    assert (process.returncode, rest) == (130, "rootwatch: interrupted\n")

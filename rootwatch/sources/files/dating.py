@@ -1,5 +1,6 @@
 """The period and the vintage of every value in a block."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +20,8 @@ from rootwatch.sources.files.headings import Role
 from rootwatch.sources.files.layout import Block
 from rootwatch.sources.files.listing import OPEN_END, UNDATED
 from rootwatch.sources.files.log import Log
+
+_LATE_UTC = re.compile(r"[ T]2[0-3]:00(:00(\.0+)?)? ?(Z|UTC|\+00:?0?0?)$")
 
 
 @dataclass(frozen=True)
@@ -93,10 +96,22 @@ def _periods(block: Block, header: Header, log: Log) -> tuple[Days, NDArray[np.s
         return f"{grid.place(row)}: {axis.text(grid, row)!r}"
 
     days, forms = resolve(labels, describe, log, log.options.century)
+    if all(_LATE_UTC.search(axis.text(grid, row)) for row in rows[first]):
+        days = _local_midnights(days, log)
     days, forms = days.reshape(-1, width)[inverse], forms.reshape(-1, width)[inverse]
     if axis.carried:
         _check_carried_years(block, days[:, 0], forms[:, 0])
     return days, forms
+
+
+def _local_midnights(days: Days, log: Log) -> Days:
+    """East of Greenwich a month begins on the last evening of the month before, in UTC."""
+    later: Days = days + np.timedelta64(1, "D")
+    if (later == later.astype("datetime64[M]")).all():
+        log.note("late evenings in UTC were read as local midnight, the start of the next month")
+        return later
+    log.note("late evenings in UTC were kept on their day; if local midnights, they are early")
+    return days
 
 
 def _check_carried_years(block: Block, days: Days, forms: NDArray[np.str_]) -> None:

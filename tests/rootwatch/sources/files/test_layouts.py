@@ -4,6 +4,7 @@ import calendar
 
 import pytest
 
+import rootwatch as rw
 from rootwatch.errors import SourceError
 from tests.rootwatch.sources.files.reading import months, newest, observed, quarters, years
 
@@ -258,3 +259,9 @@ BROKEN = {
 def test_a_broken_table_is_refused(read_text, message, lines):
     with pytest.raises(SourceError, match=f"data.csv: .*{message}"):
         read_text("\n".join(lines))
+
+
+def test_local_midnights_written_in_utc(tmp_path):
+    stamps = ["2019-12-31T23:00:00Z", "2020-01-31T23:00:00Z", "2020-02-29T23:00:00Z"]
+    (path := tmp_path / "utc.csv").write_text("date,x\n" + "".join(f"{s},1.5\n" for s in stamps))
+    assert rw.read(path)["period"].astype(str).tolist() == [f"2020-0{m}-01" for m in (1, 2, 3)]
