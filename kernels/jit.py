@@ -1,6 +1,8 @@
 """The one way kernels are compiled, and the array types they take."""
 
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,11 +18,20 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
 
 
+# numba checks only a kernel's own file, so after an upgrade it would keep a caller's old machine
+# code, with the old callee inside. A change in any kernel must void them all.
+_SOURCES = hashlib.sha256(
+    b"".join(file.read_bytes() for file in sorted(Path(__file__).parent.glob("*.py")))
+).digest()
+
+
 def _compile(function: _Function, **options: Any) -> _Function:
     # Serial and nogil: numba's own threading layer aborts when two threads enter it.
     options |= {"nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH}
     try:
         compiled = numba.njit(cache=True, **options)(function)
+        if hasattr(compiled, "_cache"):  # absent under NUMBA_DISABLE_JIT
+            compiled._cache._cache_file._source_stamp = _SOURCES
     except RuntimeError:  # no writable cache folder
         compiled = numba.njit(**options)(function)
     return cast(_Function, compiled)
