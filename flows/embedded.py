@@ -25,8 +25,8 @@ def quiet_prefect() -> Iterator[None]:
 
 def prepare_environment() -> None:
     """No log lines, and no proxy for loopback. Call it before anything imports Prefect."""
-    for name in ("LOGGING_LEVEL", "LOGGING_INTERNAL_LEVEL", "SERVER_LOGGING_LEVEL"):
-        os.environ.setdefault(f"PREFECT_{name}", "CRITICAL")
+    for name in ("LOGGING", "LOGGING_ROOT", "LOGGING_INTERNAL", "SERVER_LOGGING"):
+        os.environ.setdefault(f"PREFECT_{name}_LEVEL", "CRITICAL")
     if any(name.lower() in ("http_proxy", "all_proxy") for name in os.environ):
         direct = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
         if direct != "*":

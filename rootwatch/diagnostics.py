@@ -94,6 +94,15 @@ def missed_kink(sample: Sample, order: int, shock_scale: Floats | None) -> tuple
     )
 
 
+def cautious_after_search(sample: Sample) -> tuple[str, ...]:
+    if not (sample.search and sample.regimes):
+        return ()
+    return (
+        "With estimated breaks a unit-root test can reject too seldom, as little as 2% of the "
+        "time at 5%. A rejection stands; a narrow miss says little.",
+    )
+
+
 def seasonality(sample: Sample) -> tuple[str, ...]:
     """An F test of seasonal means in growth, strict enough to spare adjusted data."""
     seasons = {"Q": 4, "M": 12}.get(sample.frequency or "", 0)

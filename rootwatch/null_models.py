@@ -50,7 +50,7 @@ class Autoregression:
     def _warnings(self, sample: Sample) -> tuple[str, ...]:
         uneven = diagnostics.uneven_shocks(self.residuals, sample, self.bootstrap)
         if self.origin is not None:
-            return uneven
+            return uneven + diagnostics.cautious_after_search(sample)
         order = self.coefficients.size
         return (
             *diagnostics.autocorrelation(self.residuals, order),

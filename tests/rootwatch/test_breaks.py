@@ -74,4 +74,5 @@ def test_each_draw_repeats_the_search():
     searched = rw.kpss(y, trend="ct", breaks="auto")
     known = rw.kpss(y, trend="ct", breaks=rw.Breaks(variance=searched.details["variance_breaks"]))
     assert searched.statistic == known.statistic
+    assert any("too seldom" in warning for warning in rw.adf(y, breaks="auto").warnings)
     assert 0.3 < np.mean(searched.draws != known.draws) < 1
