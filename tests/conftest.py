@@ -87,3 +87,8 @@ def gdp(shared):
     sheet = pd.read_excel(shared / "data/vintages/routputMvQd.xlsx", engine="calamine")
     values = 100 * np.log(sheet["ROUTPUT12M9"].to_numpy(float)[:260])
     return pd.Series(values, pd.period_range("1947Q1", periods=260, freq="Q"))
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Bytes of an archive hold the time, and parallel workers must agree on the tests' names."""
+    return argname if isinstance(val, bytes) else None
