@@ -14,10 +14,6 @@ Ints = NDArray[np.int64]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-# Reordering lets LLVM vectorise sums. NaN and infinity keep their meaning: they mark a failed draw.
-_FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
-
-
 # numba checks only a kernel's own file, so after an upgrade it would keep a caller's old machine
 # code, with the old callee inside. A change in any kernel must void them all.
 _SOURCES = hashlib.sha256(
@@ -27,7 +23,9 @@ _SOURCES = hashlib.sha256(
 
 def _compile(function: _Function, **options: Any) -> _Function:
     # Serial and nogil: numba's own threading layer aborts when two threads enter it.
-    options |= {"nogil": True, "error_model": "numpy", "fastmath": _FAST_MATH}
+    # No fastmath: each caller holds its own optimised copy of a callee and the first one loaded
+    # serves them all, so the last digits would depend on what was cached. `linalg.dot` vectorises.
+    options |= {"nogil": True, "error_model": "numpy"}
     try:
         compiled = numba.njit(cache=True, **options)(function)
         if hasattr(compiled, "_cache"):  # absent under NUMBA_DISABLE_JIT

@@ -37,6 +37,16 @@ def put(array: Floats, row: int, column: int, value: Lanes) -> None:
     array[row, column] = value
 
 
+def window(vector: Floats, start: int) -> Lanes:
+    """The values of a vector from `start` on, one to a lane."""
+    return np.array(vector[start : start + WIDTH])
+
+
+def add_up(value: Lanes) -> float:
+    """The sum of the lanes."""
+    return float(value.sum())
+
+
 def log(value: Lanes) -> Lanes:
     """The natural logarithm of each lane."""
     return np.log(value)
@@ -100,6 +110,25 @@ def _lower_put(context: Any, builder: Any, signature: Any, arguments: Any) -> An
     return context.get_dummy_value()
 
 
+def _lower_window(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array_type, start_type = signature.args
+    array = context.make_array(array_type)(context, builder, arguments[0])
+    start = context.cast(builder, arguments[1], start_type, types.intp)
+    vector = ir.Constant(_VECTOR, ir.Undefined)
+    for lane in range(WIDTH):  # LLVM merges these loads where the array is contiguous
+        index = builder.add(start, start.type(lane))
+        cell = cgutils.get_item_pointer(context, builder, array_type, array, [index])
+        vector = builder.insert_element(vector, builder.load(cell), ir.IntType(32)(lane))
+    return vector
+
+
+def _lower_add_up(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+    parts = [builder.extract_element(arguments[0], ir.IntType(32)(lane)) for lane in range(WIDTH)]
+    while half := len(parts) // 2:
+        parts = list(map(builder.fadd, parts[:half], parts[half:]))
+    return parts[0]
+
+
 def _define(
     function: Callable[..., Any], typer: Callable[..., Any], lower: Callable[..., Any], *kinds: Any
 ) -> None:
@@ -123,8 +152,8 @@ def _define_operator(function: Callable[..., Any], instruction: str) -> None:
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pairs = zip(arguments, signature.args, strict=True)
         operands = [_as_vector(context, builder, *pair) for pair in pairs]
-        # Fused but never reordered: recursions are written with their slowest operand last.
-        return getattr(builder, instruction)(*operands, flags=["contract"])
+        # Never reordered, so recursions are written with their slowest operand last.
+        return getattr(builder, instruction)(*operands)
 
     _define(function, typer, lower, _LANES, _LANES)
     lower_builtin(function, _LANES, types.Number)(lower)
@@ -141,6 +170,14 @@ _define(
     *_CELL,
     _LANES,
 )
+_define(
+    window,
+    lambda vector, start: _LANES if (vector.dtype, vector.ndim) == (types.float64, 1) else None,
+    _lower_window,
+    types.Array,
+    types.Integer,
+)
+_define(add_up, lambda value: types.float64, _lower_add_up, _LANES)
 _define_math(log)
 _define_math(sqrt)
 for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():

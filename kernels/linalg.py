@@ -3,6 +3,7 @@
 import numpy as np
 
 from kernels.jit import Floats, inline, kernel
+from kernels.lanes import WIDTH, add_up, spread, window
 
 # A pivot this small beside its diagonal entry is rounding error: the columns are collinear.
 COLLINEAR = 1e-13
@@ -11,10 +12,13 @@ COLLINEAR = 1e-13
 @inline
 def dot(a: Floats, b: Floats) -> float:
     """Sum of products over the length of `a`."""
-    total = 0.0
-    for i in range(a.size):
-        total += a[i] * b[i]
-    return total
+    whole, sums = a.size - a.size % WIDTH, spread(0.0)
+    for start in range(0, whole, WIDTH):
+        sums += window(a, start) * window(b, start)
+    rest = 0.0
+    for i in range(whole, a.size):
+        rest += a[i] * b[i]
+    return add_up(sums) + rest
 
 
 @kernel

@@ -1,3 +1,4 @@
+import os
 import shutil
 import subprocess
 import sys
@@ -8,6 +9,22 @@ import kernels.jit
 CALLEE = "from kernels.jit import kernel\n@kernel\ndef value():\n    return {}\n"
 CALLER = "from kernels.callee import kernel, value\n@kernel\ndef call():\n    return value()\n"
 SCRIPT = "from kernels.caller import call; print(call(), sum(call.stats.cache_hits.values()))"
+DRAWS = """
+import numpy as np
+from kernels.dickey_fuller import AIC, adf
+print(adf(np.random.default_rng(0).standard_normal((50, 240)).cumsum(1), 2, 14, AIC).tolist())
+print(sum(adf.stats.cache_hits.values()))
+"""
+
+
+def test_cached_and_newly_compiled_kernels_agree_to_the_last_bit(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    new, cached = (
+        subprocess.check_output([sys.executable, "-c", DRAWS], env=environment).splitlines()
+        for _ in range(2)
+    )
+    assert (new[1], cached[1]) == (b"0", b"1")
+    assert new[0] == cached[0]
 
 
 def test_the_cache_is_used_until_any_kernel_changes(tmp_path):

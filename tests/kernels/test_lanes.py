@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 from kernels.lanes import WIDTH, get, log, put, spread, sqrt
+from kernels.linalg import dot
 
 
 def every_operation(array):
@@ -26,3 +27,11 @@ def test_compiled_lanes_do_what_numpy_does():
 def test_only_contiguous_doubles_hold_lanes():
     with pytest.raises(numba.TypingError):
         numba.njit(every_operation)(np.ones((2, 3, WIDTH), np.float32))
+
+
+@pytest.mark.parametrize("length", [0, 1, WIDTH - 1, WIDTH, WIDTH + 1, 260])
+def test_dot_is_right_and_the_same_for_every_layout(length):
+    pairs = np.random.default_rng(length).standard_normal((length + 3, 2))
+    a, b = pairs[:length, 0], pairs[::-1, 1]
+    assert dot(a, b) == pytest.approx(a @ b[:length], abs=1e-12)
+    assert dot(a, b) == dot(a.copy(), b.copy())
