@@ -1,9 +1,10 @@
 """Wall time and peak memory of whole runs: `python benchmarks/jobs.py JOB... [--gdp WORKBOOK]`.
 
-Each job is a real `rootwatch run` on the embedded Prefect server. Use an idle machine.
+Each job is a real `rootwatch` command on the embedded Prefect server. Use an idle machine.
 """
 
 import argparse
+import json
 import os
 import subprocess
 import sys
@@ -17,20 +18,17 @@ import pandas as pd
 import psutil
 from scipy.signal import lfilter
 
-from rootwatch.study.agenda import Agenda
-from rootwatch.study.config import load
-from rootwatch.study.review import Review
-from warehouse import vintages
-from warehouse.writer import writing
-
 COMMAND = [sys.executable, "-m", "cli"]
+METERED = [sys.executable, str(Path(__file__).resolve().with_name("metered.py"))]
 
 
-def measure(*arguments, folder, environment=None):
-    """Seconds, and the peak of the resident memory of the process and its children, in MB."""
+def measure(*arguments, folder, environment=None, command=COMMAND):
+    """Seconds, the peak resident MB of the process and its children, and the percent of the
+    processors' time that the host of a virtual machine took away."""
     began, peak = time.monotonic(), 0
+    psutil.cpu_times_percent()
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = psutil.Popen([*COMMAND, *arguments], cwd=folder, env=environment, **quiet)
+    process = psutil.Popen([*command, *arguments], cwd=folder, env=environment, **quiet)
     while True:
         with suppress(psutil.Error):
             family = [process, *process.children(recursive=True)]
@@ -38,15 +36,16 @@ def measure(*arguments, folder, environment=None):
         with suppress(psutil.TimeoutExpired):
             if process.wait(0.25) != 0:
                 raise RuntimeError(f"rootwatch {' '.join(arguments)} failed in {folder}")
-            return time.monotonic() - began, peak / 1e6
+            stolen = getattr(psutil.cpu_times_percent(), "steal", 0)
+            return time.monotonic() - began, peak / 1e6, stolen
 
 
-def show(label, seconds, megabytes):
-    print(f"{label:<42}{seconds:8.1f} s{megabytes:7.0f} MB", flush=True)
+def show(label, seconds, megabytes, stolen):
+    print(f"{label:<42}{seconds:8.1f} s{megabytes:7.0f} MB{stolen:5.0f}% stolen", flush=True)
     return seconds
 
 
-def synthetic(root, series=4, releases=4, length=260, reps=999, workers=2):
+def synthetic(root, series=4, releases=4, length=260, reps=999):
     """Monthly random walks with a cycle; each release adds a month and revises the last year."""
     folder, generator = Path(tempfile.mkdtemp(dir=root)), np.random.default_rng(0)
     months = pd.period_range("1700-01", periods=length, freq="M")
@@ -62,7 +61,7 @@ def synthetic(root, series=4, releases=4, length=260, reps=999, workers=2):
                 rows = zip(months[:stop].astype(str), y, strict=False)
                 file.writelines(f"s{number},{day},{month},{value}\n" for month, value in rows)
     entry = 'file = "data.csv"\nmatch = "*"'
-    return configure(folder, entry, f"reps = {reps}", workers)
+    return configure(folder, entry, f"reps = {reps}")
 
 
 def configure(folder, entry, battery="", workers=2):
@@ -95,39 +94,26 @@ def demo(root, _):
 
 
 def gdp(root, workbook):
+    """With one worker and with two. The pipeline's share is whatever the tasks leave of the cores.
+
+    It is metered inside the run, since a shared machine's speed drifts from one run to the next.
+    """
     entry = f"id = 'gdp'\nfile = '{Path(workbook).resolve()}'\ntransform = 'log100'"
-    folder = configure(Path(tempfile.mkdtemp(dir=root)), entry)
-    show("every vintage of US GDP", *measure("run", folder=folder))
+    wall = {}
+    for count in (1, 2):
+        folder = configure(Path(tempfile.mkdtemp(dir=root)), entry, workers=count)
+        whole = measure("run", folder=folder, command=METERED)
+        wall[count] = show(f"every vintage of US GDP, {count} worker(s)", *whole)
+        tasks = json.loads((folder / "tasks.json").read_text())
+        idle = show("  again, with nothing new", *measure("run", folder=folder))
+        share = 1 - sum(tasks) / (count * (wall[count] - idle))
+        print(f"  {len(tasks)} tasks, median {np.median(tasks):.1f} s, in all {sum(tasks):.0f} s")
+        print(f"  the pipeline's share, beyond start-up: {share:.1%}")
+    print(f"two workers against one: {wall[1] / wall[2]:.2f}")
 
 
 def panel(root, _):
     show("500 series of 800 months", *measure("run", folder=synthetic(root, 500, 1, 800)))
-
-
-def workers(root, _):
-    """Also the pipeline's share of a run: one worker's time, less the same jobs run bare."""
-    folders = [synthetic(root, 10, 16, workers=count) for count in (1, 2)]
-    one, two = (show(f"{n} worker(s)", *measure("run", folder=f)) for n, f in enumerate(folders, 1))
-    idle = show("the same run with nothing new", *measure("run", folder=folders[0]))
-    bare = bare_seconds(folders[0])
-    print(f"two workers against one: {one / two:.2f}, or {(one - idle) / (two - idle):.2f} net")
-    print(f"the jobs alone: {bare:.1f} s; the pipeline's share: {1 - bare / (one - idle):.1%}")
-
-
-def bare_seconds(folder):
-    config, agenda = load(folder / "rootwatch.toml"), Agenda({})
-    with writing(folder / config.warehouse) as writer:
-        held = vintages.holdings(writer)
-        archives = vintages.archives(writer, held.values())
-    (entry,) = config.series
-    reviews = [Review(config.battery_for(entry), [(holding, entry)]) for holding in held.values()]
-    began = time.monotonic()
-    for step in (lambda r: r.plan(r.select((), None), archives, agenda), lambda r: r.probe(agenda)):
-        for review in reviews:
-            step(review)
-        for job in agenda.take_jobs():
-            agenda.record(job.run())
-    return time.monotonic() - began
 
 
 def scaling(root, _):
@@ -140,7 +126,11 @@ def scaling(root, _):
         show(f"ten times the {key}: x{(grown[0] - idle) / (seconds - idle):.1f} net", *grown)
 
 
-JOBS = {job.__name__: job for job in (start_up, demo, gdp, panel, workers, scaling)}
+def study(root, _):
+    show("Morley et al.'s Table 2", *measure("simulate", "morley-2", folder=root))
+
+
+JOBS = {job.__name__: job for job in (start_up, demo, gdp, panel, scaling, study)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
