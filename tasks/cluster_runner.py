@@ -83,6 +83,9 @@ class ClusterRunner(DaskTaskRunner):
         finally:
             done.set()
             watcher.join()
+            client: Any = self.client
+            if client.status != "running":  # the tasks were cancelled before the watcher looked
+                self.trouble = f"{self._scheduler} stopped answering"
 
     def _watch(self, done: threading.Event) -> None:
         client: Any = self.client

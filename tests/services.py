@@ -39,6 +39,11 @@ def alive(process):
     return False
 
 
+def hear_ctrl_c():
+    """A suite that runs in the background would pass on its deafness to its children."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 class Service:
     """A command in its own process group, with both its outputs in `log`."""
 
@@ -52,8 +57,7 @@ class Service:
                 stdout=output,
                 stderr=output,
                 start_new_session=True,
-                # A suite that runs in the background would pass on its deafness to Ctrl-C.
-                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+                preexec_fn=hear_ctrl_c,
             )
 
     def __enter__(self):

@@ -13,6 +13,7 @@ import pytest
 
 from tests.processes import noise, quarterly, walk
 from tests.projects import Project
+from tests.services import hear_ctrl_c
 
 BATTERY = '[battery]\ntests = ["adf", "kpss"]\nreps = 4999\nvintages = "all"'
 
@@ -157,7 +158,7 @@ def test_ctrl_c_ends_a_run_on_the_embedded_server_at_once(tmp_path):
     project.config.write_text(project.config.read_text().replace("4999", "99999"))
     environment = os.environ | {"PREFECT_HOME": str(tmp_path / "prefect")}
     del environment["PREFECT_API_URL"]
-    with start(project, env=environment, start_new_session=True) as process:
+    with start(project, env=environment, start_new_session=True, preexec_fn=hear_ctrl_c) as process:
         while not process.stderr.readline().startswith("Testing"):
             assert process.poll() is None
         os.killpg(process.pid, signal.SIGINT)  # as a terminal does
