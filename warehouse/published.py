@@ -12,7 +12,8 @@ import duckdb
 from warehouse import schema
 from warehouse.errors import WarehouseError
 
-# The pinned format opens in every client from 1.0 on. Nothing here may fetch an extension.
+# The pinned format opens in clients from 1.1 on; 1.0 cannot read a column of empty lists.
+# Nothing here may fetch an extension.
 SETTINGS: dict[str, Any] = {
     "storage_compatibility_version": "v1.0.0",
     "autoinstall_known_extensions": False,
