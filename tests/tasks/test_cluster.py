@@ -18,7 +18,7 @@ from tests.projects import Project
 from tests.services import DEPLOYMENTS, Service, wait_until
 
 RECIPE = DEPLOYMENTS / "cluster.sh"
-# Many small jobs, and one large enough to be split by draws.
+# Many small jobs, and one past the six seconds at which a cluster splits a job by draws.
 STUDY = """
 [[series]]
 id = "{name}"
@@ -30,7 +30,7 @@ end = "2009Q4"
 id = "large"
 file = "wide.csv"
 series = "s0"
-reps = 99999
+reps = 499999
 """
 
 
