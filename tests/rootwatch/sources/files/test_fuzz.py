@@ -1,5 +1,7 @@
 """Whatever the input, reading ends in well-formed series or in a SourceError."""
 
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -8,8 +10,6 @@ from hypothesis import strategies as st
 from rootwatch.errors import SourceError
 from rootwatch.sources.files import ReadOptions, read_file
 from tests.rootwatch.sources.files import test_layouts, test_publishers, test_vintages
-
-pytestmark = pytest.mark.filterwarnings("error")
 
 WORDS = (
     "date|year|quarter|month|day|vintage|realtime_start|realtime_end|value|series|Transform:|x|Total"
@@ -83,7 +83,10 @@ def test_any_file_is_read_or_refused(tmp_path, inputs, examples):
     def check(data, options):
         path.write_bytes(data)
         try:
-            series = read_file(path, options).series
+            # Only around the reader: Hypothesis warns if `random` moves while it draws, and
+            # the keep-alive thread of an earlier test's Prefect client moves it.
+            with warnings.catch_warnings(action="error"):
+                series = read_file(path, options).series
         except SourceError as error:
             assert str(error).startswith(f"{path}: ")
             return
