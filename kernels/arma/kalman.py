@@ -5,12 +5,12 @@ The state is Harvey's: its first element is the series, and the rest is what is 
 
 import numpy as np
 
-from kernels.jit import Floats, kernel
+from kernels.jit import Floats, helper, kernel
 
 _SETTLED = 1e-9  # once the past is known this well, the gain stays as it is
 
 
-@kernel
+@helper
 def _autocovariances(ar: Floats, ma: Floats, count: int) -> Floats:
     """At lags 0 to `count` - 1, for shocks of unit variance; NaN unless the AR is stationary."""
     p, q = ar.size, ma.size - 1
@@ -37,7 +37,7 @@ def _autocovariances(ar: Floats, ma: Floats, count: int) -> Floats:
     return out
 
 
-@kernel
+@helper
 def _stationary_covariance(phi: Floats, theta: Floats, gamma: Floats) -> Floats:
     """Of the state. It has a spare row and column of zeros."""
     size = phi.size
@@ -116,7 +116,7 @@ def innovations(ar: Floats, ma: Floats, columns: Floats, scale: Floats, out: Flo
     return log_det
 
 
-@kernel
+@helper
 def _padded(values: Floats, size: int) -> Floats:
     out = np.zeros(size)
     for j in range(values.size):
@@ -124,15 +124,12 @@ def _padded(values: Floats, size: int) -> Floats:
     return out
 
 
-@kernel
 def covariance_before_shock(ar: Floats, ma: Floats) -> Floats:
     """The upper triangle of the state's stationary covariance, less its newest shock's part."""
     size = max(ar.size, ma.size)
     theta = _padded(ma, size)
     out = _stationary_covariance(_padded(ar, size), theta, _autocovariances(ar, ma, size + 1))
-    for i in range(size):
-        for j in range(i, size):
-            out[i, j] -= theta[i] * theta[j]
+    out[:size, :size] -= np.triu(np.outer(theta, theta))
     return out
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from kernels.arma.kalman import innovations
 from kernels.core.linalg import cholesky, dot, solve_lower, solve_upper
-from kernels.jit import Floats, kernel
+from kernels.jit import Floats, helper, kernel
 
 # How the largest root is held at `Shape.radius`: not at all, on the real line, or as a complex
 # pair, whose cosine is then the point's first coordinate.
@@ -32,7 +32,7 @@ class Shape(NamedTuple):
     radius: float = 1.0
 
 
-@kernel
+@helper
 def _from_partials(partials: Floats, radius: float) -> Floats:
     """The lag polynomial, from its 1 on, with its roots shrunk by `radius`."""
     out = np.zeros(partials.size + 1)
@@ -41,12 +41,14 @@ def _from_partials(partials: Floats, radius: float) -> Floats:
         for j in range(k // 2 + 1):
             near, far = out[j], out[k - j]
             out[j], out[k - j] = near - partials[k - 1] * far, far - partials[k - 1] * near
+    power = 1.0
     for k in range(1, out.size):
-        out[k] *= radius**k
+        power *= radius
+        out[k] *= power
     return out
 
 
-@kernel
+@helper
 def _product(a: Floats, b: Floats) -> Floats:
     out = np.zeros(a.size + b.size - 1)
     for i in range(a.size):
@@ -55,7 +57,7 @@ def _product(a: Floats, b: Floats) -> Floats:
     return out
 
 
-@kernel
+@helper
 def polynomials(point: Floats, shape: Shape) -> tuple[Floats, Floats]:
     """The AR coefficients, and the MA polynomial from its 1 on."""
     count = shape.p - (shape.held != FREE)
@@ -73,7 +75,7 @@ def polynomials(point: Floats, shape: Shape) -> tuple[Floats, Floats]:
     if shape.span:
         total = np.empty(shape.span)
         for j in range(shape.span):
-            total[j] = point[-1] ** j
+            total[j] = total[j - 1] * point[-1] if j else 1.0
         ma = _product(ma, total)
     return ar[1:], ma
 

@@ -108,7 +108,7 @@ def _filter(x: Floats, work: Floats, order: int, variance: Lanes) -> _Sums:
                 put(work, _FORESEEN, lag, multiply_add(gain, weighted, foreseen))
                 put(work, _GAIN, lag, multiply_add(turn, lead, gain))
                 put(work, _LEAD, lag, multiply_add(turn, gain, lead))
-        logs += log(product)
+        logs = logs + log(product)
     return squares, mixed, constants, logs
 
 
@@ -136,7 +136,7 @@ def _short_filter(x: Floats, work: Floats, variance: Lanes) -> _Sums:
             foreseen2 = multiply_add(gain2, weighted, ar2 * value)
             gain1, lead1 = multiply_add(turn, lead2, gain1), multiply_add(turn, gain1, lead2)
             lead2 = multiply_add(turn, gain2, spread(_TINY))
-        logs += log(product)
+        logs = logs + log(product)
     return squares, mixed, constants, logs
 
 

@@ -6,11 +6,9 @@ fold in these coordinates, so a maximum on an edge is a smooth one that Newton s
 
 from typing import NamedTuple
 
-from numba.extending import register_jitable
-
 from kernels.arma.likelihood import AR, MA, POINT, likelihood, reflect
 from kernels.core.lanes import Lanes, get, put, spread
-from kernels.jit import Floats, kernel
+from kernels.jit import Floats, helper, kernel
 
 STATIONARY, ARIMA, UNCORRELATED, CORRELATED, LOCAL_TREND = range(5)
 
@@ -37,6 +35,7 @@ def ma_order(model: Model) -> int:
     return 2 if model.kind == LOCAL_TREND else max(model.order, 1)
 
 
+@helper
 def shock_covariance(kind: int, first: Lanes, second: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """Variances of the trend's and the cycle's shock and their covariance, up to scale.
 
@@ -49,15 +48,11 @@ def shock_covariance(kind: int, first: Lanes, second: Lanes) -> tuple[Lanes, Lan
     return trend * trend, cycle * cycle, 0.0 * cycle
 
 
+@helper
 def local_trend_variances(first: Lanes, second: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     """Variances of the noise and of the level's and the slope's shock, up to scale."""
     noise = 1.0 - first * first
     return noise * noise, 4.0 * first * first, second * second
-
-
-# Kernels call these two on lanes, and Python calls them on arrays of estimates.
-register_jitable(shock_covariance)
-register_jitable(local_trend_variances)
 
 
 @kernel

@@ -88,7 +88,7 @@ def _profile(
     for cell in range(len(power)):
         first, second = spread(cosines[1, cell]), spread(cosines[2, cell])
         filtered = power[cell] / multiply_add(square, second, multiply_add(linear, first, flat))
-        lag0 += filtered
+        lag0 = lag0 + filtered
         lag1, lag2 = multiply_add(filtered, first, lag1), multiply_add(filtered, second, lag2)
     squares, phi1, phi2, common, own = _best_cycle((lag0, lag1, lag2), ma1, ma2)
     # A root r adds about log(1 - r^2) to the log determinant, levelling off at -log(n).
@@ -105,10 +105,9 @@ def _profile(
 def _climb(power: Floats, cosines: Floats, n: int, place: int, grid: Floats, near: Floats) -> None:
     """Replace a place of the grid with the end of a compass search from it."""
     across, down, step = _PLACES[0, place], _PLACES[1, place], 0.5
-    first = 0 * place  # a literal 0 would compile its own copy of `_profile`
     for _ in range(_CLIMBS):
         moves = step * window(_COMPASS[0], 0), step * window(_COMPASS[1], 0)
-        _profile(power, cosines, n, across + moves[0], down + moves[1], near, first)
+        _profile(power, cosines, n, across + moves[0], down + moves[1], near, 0)
         best = -1
         for lane in range(WIDTH):
             if near[0, 0, lane] < grid[0, place]:

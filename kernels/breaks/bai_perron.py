@@ -42,10 +42,9 @@ def _running_rss(y: Floats, x: Floats, start: int, stop: int) -> Floats:
 def f_statistics(y: Floats, x: Floats, shortest: int) -> Floats:
     """For each row of y, the statistic of one break at each date from `shortest` on."""
     draws, n = y.shape
-    first = n * 0  # a literal 0 would compile its own copy of the callee
     out = np.empty((draws, n - 2 * shortest + 1))
     for draw in range(draws):
-        head, tail = _running_rss(y[draw], x, first, n), _running_rss(y[draw], x, n - 1, first - 1)
+        head, tail = _running_rss(y[draw], x, 0, n), _running_rss(y[draw], x, n - 1, -1)
         for date in range(shortest, n - shortest + 1):
             split = head[date] + tail[n - date]
             out[draw, date - shortest] = (n - 2 * x.shape[1]) * (head[n] - split) / split
@@ -69,7 +68,7 @@ def partitions(y: Floats, x: Floats, shortest: int, max_breaks: int) -> tuple[Fl
                 value = best[m, start] + running[stop - start]
                 if value < best[m + 1, stop]:
                     best[m + 1, stop], origin[m + 1, stop] = value, start
-    tail = _running_rss(y, x, n - 1, n * 0 - 1)
+    tail = _running_rss(y, x, n - 1, -1)
     rss, dates = np.empty(max_breaks + 1), np.zeros((max_breaks + 1, max_breaks), np.int64)
     for m in range(max_breaks + 1):
         rss[m], last = np.inf, 0

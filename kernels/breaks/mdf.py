@@ -51,30 +51,30 @@ def mdf(batch: Floats, earliest: int, latest: int, max_lags: int, rule: int) -> 
     A rule chooses at least one lag at each date, on the least-squares residuals.
     """
     draws, n = batch.shape
-    root, none, both = 1 + C_BAR / n, n * 0, n * 0 + 2  # literals would compile their own callees
+    root = 1 + C_BAR / n
     line = np.ones((2, 2, n))  # a constant, and time made orthogonal to it
-    _write_ramp(none, line[1, 0])
+    _write_ramp(0, line[1, 0])
     _without_line(line[0], line[:0], root)
     _without_line(line[1], line[:1], root)
     plain, gls = np.empty((draws, n)), np.empty((draws, 2, n))
     out = np.full((draws, 3), np.nan)
     for draw in range(draws):
-        detrend(batch[draw], both, plain[draw])
-        detrend(batch[draw], both, gls[draw, 0])
+        detrend(batch[draw], 2, plain[draw])
+        detrend(batch[draw], 2, gls[draw, 0])
         _without_line(gls[draw], line, root)
     ramp, plain_ramp, u = np.empty((2, n)), np.empty(n), np.empty(n)
     for date in range(earliest, latest + 1):
         _write_ramp(date, ramp[0])
-        detrend(ramp[0], both, plain_ramp)
+        detrend(ramp[0], 2, plain_ramp)
         _without_line(ramp, line, root)
         plain_squares, squares = dot(plain_ramp, plain_ramp), dot(ramp[1], ramp[1])
         for draw in range(draws):
             lags = max_lags
             if rule != FIXED:
                 _subtract(plain[draw], dot(plain[draw], plain_ramp) / plain_squares, plain_ramp, u)
-                lags = max(choose_lags(u, none, max_lags, rule), min(1, max_lags))
+                lags = max(choose_lags(u, 0, max_lags, rule), min(1, max_lags))
             _subtract(gls[draw, 0], dot(gls[draw, 1], ramp[1]) / squares, ramp[0], u)
-            ratio = regressions(u, none, lags)[lags, T_RATIO]
+            ratio = regressions(u, 0, lags)[lags, T_RATIO]
             if np.isfinite(ratio) and not ratio >= out[draw, 0]:
                 out[draw, 0], out[draw, 1], out[draw, 2] = ratio, lags, date
     return out

@@ -33,9 +33,9 @@ def _scan(u: Floats, terms: int, margin: int, step: bool) -> tuple[int, float]:
 @kernel
 def best_kink(y: Floats, margin: int) -> int:
     """The last observation of the old trend, at least `margin` from either end."""
-    u, terms = np.empty(y.size), 2 + 0 * margin  # a literal would compile callees again
-    detrend(y, terms, u)
-    return _scan(u, terms, margin, terms < 0)[0]
+    u = np.empty(y.size)
+    detrend(y, 2, u)
+    return _scan(u, 2, margin, False)[0]
 
 
 @kernel

@@ -30,8 +30,7 @@ def qll(y: Floats, basis: Floats, varying: int, max_lags: int, rule: int) -> Flo
     """
     draws, n = y.shape
     out, data, decay = np.zeros((draws, 2)), np.empty((1 + varying, n)), np.empty(n)
-    constant = len(data) - varying  # a literal 1 would compile its own copy of each callee
-    write_terms(data, constant)
+    write_terms(data, 1)
     for t in range(n):
         decay[t] = (decay[t - 1] if t else 1.0) * (1 - C_BAR / n)
     for draw in range(draws):
@@ -43,8 +42,8 @@ def qll(y: Floats, basis: Floats, varying: int, max_lags: int, rule: int) -> Flo
         for i in range(varying):
             for t in range(n):
                 data[1 + i, t] = basis[i, t] * residuals[t]
-        order = choose_order(data, constant, max_lags, rule)
-        whitener = long_run_whitener(data, constant, order)
+        order = choose_order(data, 1, max_lags, rule)
+        whitener = long_run_whitener(data, 1, order)
         for i in range(varying):
             scores = np.zeros(n)
             for j in range(varying):

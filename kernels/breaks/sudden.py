@@ -92,20 +92,19 @@ def _search(u: Floats, lags: int, earliest: int, latest: int, out: Floats) -> No
     sums, dates, lowest = _running_sums(u, lags), latest + 1 - earliest, np.inf
     shape = (sums.shape[0], dates)
     before, after, gram = np.zeros(shape), np.zeros(shape), np.empty(shape)
-    zero = lags * 0  # a literal would compile its own copy of the callee
     for i in range(dates):
-        _add_regimes(after, i, sums, lags, earliest + i, u.size, zero + 1)
-    _add_regimes(before, zero, sums, lags, zero, earliest, dates)
+        _add_regimes(after, i, sums, lags, earliest + i, u.size, 1)
+    _add_regimes(before, 0, sums, lags, 0, earliest, dates)
     two = out.size == 3
     for first in range(dates - 2 if two else 1):
         # The lanes run over the last break, and the regime before it begins at `begin`.
-        begin, skipped = (earliest + first, first + 2) if two else (zero, zero)
+        begin, skipped = (earliest + first, first + 2) if two else (0, 0)
         count = dates - skipped
         for p in range(shape[0]):
             target, source, base = gram[p], after[p, skipped:], before[p, first] if two else 0.0
             for i in range(count):
                 target[i] = source[i] + base
-        _add_regimes(gram, zero, sums, lags, begin, earliest + skipped, count)
+        _add_regimes(gram, 0, sums, lags, begin, earliest + skipped, count)
         _signed_squares(gram, sums, lags, count)
         squares = gram[-1]
         for i in range(count):
@@ -121,6 +120,6 @@ def shifts(batch: Floats, orders: Ints, earliest: int, latest: int, breaks: int)
     out = np.full((batch.shape[0], 1 + breaks), np.nan)
     u = np.empty(batch.shape[1])
     for row in range(batch.shape[0]):
-        detrend(batch[row], breaks * 0 + 1, u)
+        detrend(batch[row], 1, u)
         _search(u, orders[row], earliest, latest, out[row])
     return out

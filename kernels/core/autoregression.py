@@ -3,10 +3,10 @@
 import numpy as np
 
 from kernels.core.linalg import cholesky, dot, solve_lower, solve_upper
-from kernels.jit import Floats, Ints, kernel
+from kernels.jit import Floats, Ints, helper, kernel
 
 
-@kernel
+@helper
 def predictors(partials: Floats) -> Floats:
     """Row k holds the best predictor from k lags, then, last, its error's sd over the shock's."""
     order = partials.size

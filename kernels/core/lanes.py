@@ -5,6 +5,7 @@ With this type it is written once, as for scalars, and runs for eight parameter 
 processor's vector registers. Lanes are stored along the last axis of a C-ordered array.
 
 The Python bodies say what each function means; compiled code uses the lowerings below them.
+In Python `+=` changes lanes in place, so never apply it to a value that has two names.
 """
 
 import operator

@@ -15,7 +15,7 @@ def partial_sum_energy(residuals: Floats) -> float:
     for value in residuals:
         partial += value
         total += partial * partial
-    return total / residuals.size**2
+    return total / (residuals.size * residuals.size)
 
 
 @kernel

@@ -20,7 +20,6 @@ def engle_granger(y: Floats, x: Floats, terms: int, max_lags: int, rule: int) ->
     draws, count, n = x.shape
     out, gram = np.empty((draws, 2 + count)), np.empty((count, count))
     residuals, regressors = np.empty(n), np.empty((count, n))
-    none = terms * 0  # a literal 0 would compile its own copy of each callee
     for draw in range(draws):
         slopes = out[draw, 2:]
         detrend(y[draw], terms, residuals)
@@ -33,8 +32,8 @@ def engle_granger(y: Floats, x: Floats, terms: int, max_lags: int, rule: int) ->
         for i in range(count):
             for t in range(n):
                 residuals[t] -= slopes[i] * regressors[i, t]
-        lags = choose_lags(residuals, none, max_lags, rule)
-        out[draw, 0], out[draw, 1] = regressions(residuals, none, lags)[lags, T_RATIO], lags
+        lags = choose_lags(residuals, 0, max_lags, rule)
+        out[draw, 0], out[draw, 1] = regressions(residuals, 0, lags)[lags, T_RATIO], lags
     return out
 
 

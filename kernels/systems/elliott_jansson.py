@@ -77,15 +77,14 @@ def elliott_jansson(
     draws, count, n = x.shape[0], x.shape[1] + 1, x.shape[2]
     out, precisions = np.empty((draws, 2)), np.empty((draws, count, count))
     levels, root = np.empty((count, n)), 1 + c_bar / n
-    none = y_terms * 0  # a literal 0 would compile its own copy of each callee
     for draw in range(draws):
         detrend(y[draw], y_terms, levels[0])  # changes nothing but the conditioning
         for i in range(1, count):
             detrend(x[draw, i - 1], x_terms, levels[i])
         precision = precisions[draw]
         order = _precision(levels, y_terms, max_lags, rule, precision)
-        null = var_factor(_detrended(levels, precision, y_terms, x_terms, 1.0), none, none, order)
-        near = var_factor(_detrended(levels, precision, y_terms, x_terms, root), none, none, order)
+        null = var_factor(_detrended(levels, precision, y_terms, x_terms, 1.0), 0, 0, order)
+        near = var_factor(_detrended(levels, precision, y_terms, x_terms, root), 0, 0, order)
         ratio = per_shock(null, last_block(near, count, len(near) - count, count))
         trace = 0.0
         for i in range(count):

@@ -151,11 +151,9 @@ def choose_lags(u: Floats, terms: int, max_lags: int, rule: int) -> int:
 
 
 @kernel
-def search(batch: Floats, removed: int, terms: int, max_lags: int, rule: int) -> Floats:
-    """t-ratio and lag order for each row, with `removed` terms taken out first and `terms` fitted.
-
-    The order is that of `choose_lags`, and is refitted on its own rows.
-    """
+def _search(
+    batch: Floats, removed: int, terms: int, max_lags: int, rule: int, orders: Ints
+) -> Floats:
     draws, n = batch.shape
     size, rows = terms + max_lags + 2, n - 1 - max_lags
     out, series = np.empty((draws, 2)), np.empty((2, n, WIDTH))
@@ -165,9 +163,10 @@ def search(batch: Floats, removed: int, terms: int, max_lags: int, rule: int) ->
     for first in range(0, draws, WIDTH):
         in_lanes.load(batch, first, removed, series)
         in_lanes.cross_products(series, terms, max_lags, gram)
-        in_lanes.nested_fits(gram, terms, factor, fits)
+        if rule != FIXED:
+            in_lanes.nested_fits(gram, terms, factor, fits)
         for lane in range(min(WIDTH, draws - first)):
-            lags = max_lags if rule == FIXED else 0
+            lags = orders[first + lane]
             if rule != FIXED and not in_lanes.collinear(gram, factor, lane):
                 for k in range(max_lags + 1):
                     table[k, RSS], table[k, COEFFICIENT] = fits[k, 0, lane], fits[k, 1, lane]
@@ -181,6 +180,15 @@ def search(batch: Floats, removed: int, terms: int, max_lags: int, rule: int) ->
     return out
 
 
+def search(batch: Floats, removed: int, terms: int, max_lags: int, rule: int) -> Floats:
+    """t-ratio and lag order for each row, with `removed` terms taken out first and `terms` fitted.
+
+    The order is that of `choose_lags`, and is refitted on its own rows.
+    """
+    otherwise = np.full(len(batch), max_lags if rule == FIXED else 0, np.int64)
+    return _search(batch, removed, terms, max_lags, rule, otherwise)
+
+
 def adf(batch: Floats, terms: int, max_lags: int, rule: int) -> Floats:
     """t-ratio and lag order for each row."""
     return search(batch, terms, terms, max_lags, rule)
@@ -190,25 +198,25 @@ def adf(batch: Floats, terms: int, max_lags: int, rule: int) -> Floats:
 def gls_ratios(batch: Floats, terms: int, c_bar: float, orders: Ints) -> Floats:
     """The t-ratio of each GLS-detrended row, at its own order."""
     out, u = np.empty(len(batch)), np.empty(batch.shape[1])
-    none = terms * 0  # a literal 0 would compile its own copy of each callee
     for row in range(len(batch)):
         gls_detrend(batch[row], terms, c_bar, u)
-        out[row] = regressions(u, none, orders[row])[-1, T_RATIO]
+        out[row] = regressions(u, 0, orders[row])[-1, T_RATIO]
     return out
 
 
 @kernel
-def _gls_rows(batch: Floats, terms: int, c_bar: float) -> Floats:
-    out = np.empty(batch.shape)
-    for row in range(len(batch)):
-        gls_detrend(batch[row], terms, c_bar, out[row])
-    return out
+def gls_residuals(batch: Floats, terms: int, c_bar: float) -> tuple[Floats, Floats]:
+    """Each row GLS-detrended, and the RSS of its quasi-differenced fit."""
+    residuals, rss = np.empty(batch.shape), np.empty(batch.shape[0])
+    for row in range(batch.shape[0]):
+        rss[row] = gls_detrend(batch[row], terms, c_bar, residuals[row])
+    return residuals, rss
 
 
 def dfgls(batch: Floats, terms: int, c_bar: float, max_lags: int, rule: int, ols: bool) -> Floats:
     """As `adf`, on GLS-detrended rows. With `ols`, lags are chosen on OLS-detrended ones."""
-    if not ols:
-        return search(_gls_rows(batch, terms, c_bar), 0, 0, max_lags, rule)
-    fits = search(batch, terms, 0, max_lags, rule)
-    fits[:, 0] = gls_ratios(batch, terms, c_bar, fits[:, 1].astype(np.int64))
-    return fits
+    detrended = gls_residuals(batch, terms, c_bar)[0]
+    if not ols or rule == FIXED:
+        return search(detrended, 0, 0, max_lags, rule)
+    orders = search(batch, terms, 0, max_lags, rule)[:, 1].astype(np.int64)
+    return _search(detrended, 0, 0, max_lags, FIXED, orders)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kernels.core.linalg import cholesky, detrend, solve_upper
-from kernels.jit import Floats, Ints, kernel
+from kernels.jit import Floats, Ints, helper, kernel
 from kernels.unit_root.dickey_fuller import cross_products
 
 HORIZON = 100_000  # a response still above one half by then counts as permanent
@@ -20,7 +20,7 @@ def in_levels(slopes: Floats) -> Floats:
     return coefficients
 
 
-@kernel
+@helper
 def partials(coefficients: Floats) -> Floats:
     """Partial autocorrelations. The AR is stationary if all lie strictly between -1 and 1."""
     out = coefficients.copy()

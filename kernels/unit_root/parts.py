@@ -5,7 +5,7 @@ import numpy as np
 from kernels.core.linalg import COLLINEAR, detrend, dot
 from kernels.jit import Floats, Ints, kernel
 from kernels.stationarity.kpss import long_run_variance
-from kernels.unit_root.dickey_fuller import LAG_SUM, LEVEL_SS, RSS, gls_detrend, regressions
+from kernels.unit_root.dickey_fuller import LAG_SUM, LEVEL_SS, RSS, regressions
 
 
 @kernel
@@ -61,12 +61,3 @@ def ols_residuals(batch: Floats, terms: int) -> Floats:
     for row in range(batch.shape[0]):
         detrend(batch[row], terms, residuals[row])
     return residuals
-
-
-@kernel
-def gls_residuals(batch: Floats, terms: int, c_bar: float) -> tuple[Floats, Floats]:
-    """Each row GLS-detrended, and the RSS of its quasi-differenced fit."""
-    residuals, rss = np.empty(batch.shape), np.empty(batch.shape[0])
-    for row in range(batch.shape[0]):
-        rss[row] = gls_detrend(batch[row], terms, c_bar, residuals[row])
-    return residuals, rss

@@ -7,8 +7,8 @@ from typing import Literal, Unpack
 import numpy as np
 
 from kernels.jit import Floats, Ints
-from kernels.unit_root.dickey_fuller import RSS
-from kernels.unit_root.parts import autoregressive_variances, gls_residuals, refit
+from kernels.unit_root.dickey_fuller import RSS, gls_residuals
+from kernels.unit_root.parts import autoregressive_variances, refit
 from rootwatch.bootstrap.engine import BootstrapOptions, run_test
 from rootwatch.bootstrap.method import Estimate, Tabled, TableDesign
 from rootwatch.methods.base.help_pages import documented

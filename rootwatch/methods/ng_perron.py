@@ -6,7 +6,8 @@ from typing import Any, Literal, Unpack, get_args
 import numpy as np
 
 from kernels.jit import Floats
-from kernels.unit_root.parts import autoregressive_variances, gls_residuals
+from kernels.unit_root.dickey_fuller import gls_residuals
+from kernels.unit_root.parts import autoregressive_variances
 from rootwatch.bootstrap.engine import BootstrapOptions, run_test
 from rootwatch.bootstrap.method import Estimate, Tabled, TableDesign
 from rootwatch.methods.base.help_pages import documented

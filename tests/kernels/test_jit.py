@@ -5,15 +5,21 @@ import sys
 from pathlib import Path
 
 import kernels.jit
+import kernels.linking
 
 CALLEE = "from kernels.jit import kernel\n@kernel\ndef value():\n    return {}\n"
 CALLER = "from kernels.inner.callee import *\n@kernel\ndef call():\n    return value()\n"
-SCRIPT = "from kernels.caller import call; print(call(), sum(call.stats.cache_hits.values()))"
+SCRIPT = """
+from kernels.caller import call
+from kernels.jit import dispatcher
+print(call(), dispatcher(call).stats.cache_hits.total())
+"""
 DRAWS = """
 import numpy as np
-from kernels.unit_root.dickey_fuller import AIC, adf, search
+from kernels.jit import dispatcher
+from kernels.unit_root.dickey_fuller import AIC, _search, adf
 print(adf(np.random.default_rng(0).standard_normal((50, 240)).cumsum(1), 2, 14, AIC).tolist())
-print(sum(search.stats.cache_hits.values()))
+print(dispatcher(_search).stats.cache_hits.total())
 """
 
 
@@ -30,7 +36,8 @@ def test_cached_and_newly_compiled_kernels_agree_to_the_last_bit(tmp_path):
 def test_the_cache_is_used_until_any_kernel_changes(tmp_path):
     package = tmp_path / "kernels"
     (package / "inner").mkdir(parents=True)
-    shutil.copy(Path(kernels.jit.__file__), package)
+    for module in (kernels.jit, kernels.linking):
+        shutil.copy(Path(module.__file__), package)
     (package / "__init__.py").touch()
     (package / "caller.py").write_text(CALLER)
     for value, expected in ((1, "1 0"), (1, "1 1"), (22, "22 0")):

@@ -145,12 +145,12 @@ def test_a_scheduler_without_workers_is_refused(cluster, monkeypatch):
 
 def test_two_workers_give_a_local_runs_results_from_the_disk_cache(tmp_path, cluster, data, local):
     def kernel_loads():
-        import sys
+        import gc
 
         from numba.core.dispatcher import Dispatcher
 
-        modules = [module for name, module in sys.modules.items() if name.startswith("kernels.")]
-        kernels = {k for m in modules for k in vars(m).values() if isinstance(k, Dispatcher)}
+        found = [one for one in gc.get_objects() if type(one) in Dispatcher.__subclasses__()]
+        kernels = [one for one in found if one.py_func.__module__.startswith("kernels.")]
         hits = sum(kernel.stats.cache_hits.total() for kernel in kernels)
         return hits > 0, sum(kernel.stats.cache_misses.total() for kernel in kernels)
 

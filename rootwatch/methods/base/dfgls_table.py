@@ -3,10 +3,12 @@
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import stdtr
 
+from kernels.core.linalg import COLLINEAR
 from kernels.jit import Floats
-from kernels.unit_root import dickey_fuller as kernels
+from kernels.unit_root.dickey_fuller import gls_residuals
 from rootwatch.methods.base.unit_root import C_BAR
 from rootwatch.options import TERMS
 
@@ -39,21 +41,34 @@ def _critical_values(trend: str, nobs: int, max_lags: int) -> dict[str, Floats]:
     return values
 
 
+def _regressions(u: Floats, max_lags: int) -> dict[str, Floats] | None:
+    """Every lag order from one QR factorisation, or None if the columns are collinear."""
+    changes = sliding_window_view(np.diff(u), max_lags + 1)[:, ::-1]
+    columns = np.column_stack([u[max_lags:-1], changes[:, 1:], changes[:, 0]])
+    factor = np.asarray(np.linalg.qr(columns, mode="r"))
+    rows, lags = len(columns), np.arange(max_lags + 1)
+    if not (np.diag(factor) ** 2 > COLLINEAR * (columns**2).sum(axis=0)).all():
+        return None
+    scores, on_level = factor[:-1, -1], np.linalg.inv(factor[:-1, :-1])[0]
+    variance = np.cumsum(factor[:0:-1, -1] ** 2)[::-1] / rows
+    coefficient, sd = np.cumsum(on_level * scores), np.sqrt(variance * rows / (rows - 1 - lags))
+    price = 2 * (lags + (coefficient * factor[0, 0]) ** 2 / variance)
+    return {
+        "statistic": coefficient / (sd * np.sqrt(np.cumsum(on_level**2))),
+        "rmse": np.sqrt(variance),
+        "sc": np.log(variance) + (lags + 1) * np.log(rows) / rows,
+        "maic": np.log(variance) + price / rows,
+        "last_lag_p": 2 * stdtr(rows - 1 - lags, -np.abs(scores / sd)),
+    }
+
+
 def lag_table(y: Floats, trend: str, max_lags: int) -> list[dict[str, Any]]:
     """One row for each lag from 0; none if the longest regression is collinear."""
-    u, rows, orders = np.empty(y.size), y.size - 1 - max_lags, range(max_lags + 1)
-    kernels.gls_detrend(y, TERMS[trend], C_BAR[trend], u)
-    fits = kernels.regressions(u, 0, max_lags)
-    if np.isnan(fits[0, kernels.RSS]):
+    (u,), _ = gls_residuals(y[None], TERMS[trend], C_BAR[trend])
+    if (columns := _regressions(u, max_lags)) is None:
         return []
-    columns = {
-        "statistic": fits[:, kernels.T_RATIO],
-        "rmse": np.sqrt(fits[:, kernels.RSS] / rows),
-        "sc": np.array([kernels.criterion(fits, k, rows, kernels.BIC) for k in orders]),
-        "maic": np.array([kernels.criterion(fits, k, rows, kernels.MAIC) for k in orders]),
-        **_critical_values(trend, y.size, max_lags),
-    }
-    last_lag_p = 2 * stdtr(rows - 1 - np.array(orders), -np.abs(fits[:, kernels.LAST_LAG_T]))
+    columns |= _critical_values(trend, y.size, max_lags)
+    last_lag_p, orders = columns.pop("last_lag_p"), range(max_lags + 1)
     chosen = {"seq_t": max((k for k in orders if last_lag_p[k] < 0.1), default=0)}
     for rule in ("sc", "maic"):  # Stata never lets these choose 0
         chosen[rule] = min(orders[1:], key=columns[rule].__getitem__, default=0)

@@ -1,0 +1,117 @@
+"""Calls between kernels, compiled so that LLVM works just once on each kernel that Python calls.
+
+Left alone, numba optimises every function and makes machine code for it, and does both again inside
+each of its callers. Here a callee gets only as far as LLVM's intermediate code. This extends
+numba's private classes, which is why its version is held to one minor release.
+"""
+
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+from llvmlite import binding  # type: ignore[import-untyped]
+from numba.core import codegen, compiler, typed_passes, types, untyped_passes
+from numba.core.registry import cpu_target
+from numba.core.types.misc import VarArg
+from numba.core.typing import templates
+from numba.extending import lower_builtin
+
+# Kernels hold no closures, comprehensions or array expressions, and looking for them is slow.
+_NEEDLESS_PASSES = (untyped_passes.InlineClosureLikes, typed_passes.NopythonRewrites)
+_OPTIMISATION = 2  # level 3 compiles for longer, and runs no faster
+
+
+class _Program(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """A kernel that Python calls, with everything that it calls."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        """Just enough to remove the counting of references, which would stop vectorisation."""
+        module.data_layout = self._codegen._data_layout
+        for function in module.functions:
+            if not function.is_declaration:
+                passes = binding.create_new_function_pass_manager()
+                passes.add_sroa_pass()
+                passes.add_instruction_combine_pass()
+                passes.add_simplify_cfg_pass()
+                passes.add_refprune_pass()
+                passes.run(function, self._codegen._pass_builder())
+
+    def _optimize_final_module(self) -> None:
+        # A private copy of a callee is fitted to its callers, and no other program can replace it.
+        for function in self._final_module.functions:
+            if function.linkage == binding.Linkage.linkonce_odr:
+                function.linkage = binding.Linkage.internal
+        passes, builder = self._codegen._module_pass_manager(opt=_OPTIMISATION)
+        passes.run(self._final_module, builder)
+
+
+class _Part(_Program):
+    """A callee, which is neither optimised nor run until it is part of a program."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+@contextmanager
+def _not_collecting() -> Iterator[None]:
+    """The compiler makes millions of objects, which Python would scan again and again."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
+class Pipeline(compiler.Compiler):  # type: ignore[misc]
+    """numba's compiler, writing to a program or to a part of one."""
+
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [step for step in pipeline.passes if step[0] not in _NEEDLESS_PASSES]
+        pipeline.finalize()
+        return [pipeline]
+
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        kind = _Part if self.state.flags.no_compile else _Program
+        self.state.library = kind(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        with _not_collecting():
+            return super().compile_extra(function)
+
+
+@cache
+def _part(function: Callable[..., Any], arguments: tuple[Any, ...], inlined: bool) -> Any:
+    flags = compiler.Flags()
+    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.nrt = True
+    # No fastmath: the last digits would depend on the caller. `linalg.dot` vectorises without it.
+    flags.error_model = "numpy"
+    contexts = cpu_target.typing_context, cpu_target.target_context
+    part = compiler.compile_extra(*contexts, function, arguments, None, flags, {}, None, Pipeline)
+    if inlined:  # not by a flag, since numba compiles its own functions anew for each set of flags
+        part.library.get_function(part.fndesc.mangled_name).add_function_attribute("alwaysinline")
+    return part
+
+
+def link(name: Callable[..., Any], function: Callable[..., Any], inlined: bool) -> None:
+    """Make a kernel's calls of `name` run `function`. They pass every argument, by position."""
+
+    class Typing(templates.AbstractTemplate):  # type: ignore[misc]
+        key = name
+
+        def generic(self, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+            return None if keywords else _part(function, arguments, inlined).signature
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        part = _part(function, signature.args, inlined)
+        context.add_linking_libs([part.library])
+        return context.call_internal(builder, part.fndesc, signature, values)
+
+    templates.infer_global(name, types.Function(Typing))
+    lower_builtin(name, VarArg(types.Any))(lower)
