@@ -20,7 +20,6 @@ from numba.extending import lower_builtin
 
 # Kernels hold no closures, comprehensions or array expressions, and looking for them is slow.
 _NEEDLESS_PASSES = (untyped_passes.InlineClosureLikes, typed_passes.NopythonRewrites)
-_OPTIMISATION = 2  # level 3 compiles for longer, and runs no faster
 
 
 class _Program(codegen.JITCodeLibrary):  # type: ignore[misc]
@@ -43,7 +42,7 @@ class _Program(codegen.JITCodeLibrary):  # type: ignore[misc]
         for function in self._final_module.functions:
             if function.linkage == binding.Linkage.linkonce_odr:
                 function.linkage = binding.Linkage.internal
-        passes, builder = self._codegen._module_pass_manager(opt=_OPTIMISATION)
+        passes, builder = self._codegen._module_pass_manager()
         passes.run(self._final_module, builder)
 
 

@@ -10,7 +10,8 @@ Kernels here allocate nothing. They share `work`, an array of lanes whose rows a
 
 import numpy as np
 
-from kernels.core.lanes import WIDTH, Lanes, get, log, multiply_add, put, spread, sqrt
+from kernels.core.lanes import WIDTH, Lanes, get, if_less, multiply_add, put, spread, sqrt
+from kernels.core.logarithm import log
 from kernels.jit import Floats, inline, kernel
 
 # Rows of `work`, indexed by lag: the inputs AR (from lag 1) and MA, then what follows from them.
@@ -28,6 +29,11 @@ _TINY = 1e-100  # keeps a fading generator clear of subnormal numbers, which are
 
 # Weighted products of the innovations of the data and of a constant, and the log determinant.
 _Sums = tuple[Lanes, Lanes, Lanes, Lanes]
+# Those three sums so far, the block's product of variances, the constant's next innovation, the
+# next variance, and the least one yet.
+_Run = tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]
+_Lag = tuple[Lanes, Lanes, Lanes]
+_Date = tuple[Lanes, Lanes, Lanes]  # the value, its weighted innovation, and the turn
 
 
 @kernel
@@ -86,30 +92,89 @@ def _start_filter(work: Floats, p: int, q: int) -> Lanes:
     return variance * unit
 
 
+@inline
+def _observe(error: Lanes, lead: Lanes, run: _Run) -> tuple[Lanes, Lanes, _Run]:
+    """Take in one innovation. Returns it over its variance, the generators' turn, and the run."""
+    squares, mixed, constants, product, constant, variance, least = run
+    precision = 1.0 / variance
+    weighted, turn = error * precision, -lead * precision
+    run = (
+        multiply_add(error, weighted, squares),
+        multiply_add(constant, weighted, mixed),
+        multiply_add(constant * constant, precision, constants),
+        product * variance,
+        multiply_add(turn, constant, constant),
+        multiply_add(-lead * lead, precision, variance),
+        if_less(variance, least, variance, least),
+    )
+    return weighted, turn, run
+
+
+@inline
+def _first_run(variance: Lanes) -> _Run:
+    return spread(0.0), spread(0.0), spread(0.0), spread(1.0), spread(1.0), variance, variance
+
+
+@inline
+def _end_block(run: _Run, logs: Lanes) -> tuple[_Run, Lanes]:
+    return (run[0], run[1], run[2], spread(1.0), run[4], run[5], run[6]), logs + log(run[3])
+
+
+@inline
+def _advance(state: _Lag, ar: Lanes, date: _Date) -> _Lag:
+    """One lag's gain, lead and foreseen part, from its gain and the next lag's other two."""
+    (gain, lead, foreseen), (value, weighted, turn) = state, date
+    foreseen = multiply_add(gain, weighted, multiply_add(ar, value, foreseen))
+    return multiply_add(turn, lead, gain), multiply_add(turn, gain, lead), foreseen
+
+
+@inline
+def _advance_stored(work: Floats, lag: int, date: _Date) -> _Lag:
+    state = get(work, _GAIN, lag), get(work, _LEAD, lag + 1), get(work, _FORESEEN, lag + 1)
+    return _advance(state, get(work, AR, lag), date)
+
+
+@inline
+def _store(work: Floats, lag: int, state: _Lag) -> None:
+    put(work, _GAIN, lag, state[0])
+    put(work, _LEAD, lag, state[1])
+    put(work, _FORESEEN, lag, state[2])
+
+
+@inline
+def _observe_stored(value: Lanes, work: Floats, run: _Run) -> tuple[Lanes, Lanes, _Run]:
+    return _observe(value - get(work, _FORESEEN, 1), get(work, _LEAD, 1), run)
+
+
 @kernel
 def _filter(x: Floats, work: Floats, order: int, variance: Lanes) -> _Sums:
-    squares = mixed = constants = logs = spread(0.0)
-    constant, block = spread(1.0), max(1, _LONG_BLOCK_TIMES_ORDER // order)
-    for start in range(0, len(x), block):
-        product = spread(1.0)
-        for t in range(np.uint64(start), np.uint64(min(start + block, len(x)))):
-            value, lead, precision = spread(x[t]), get(work, _LEAD, 1), 1.0 / variance
-            error = value - get(work, _FORESEEN, 1)
-            weighted, turn = error * precision, -lead * precision
-            squares = multiply_add(error, weighted, squares)
-            mixed = multiply_add(constant, weighted, mixed)
-            constants = multiply_add(constant * constant, precision, constants)
-            product *= variance
-            constant = multiply_add(turn, constant, constant)
-            variance = multiply_add(turn, lead, variance)
-            for lag in range(1, order + 1):
-                gain, lead = get(work, _GAIN, lag), get(work, _LEAD, lag + 1)
-                foreseen = multiply_add(get(work, AR, lag), value, get(work, _FORESEEN, lag + 1))
-                put(work, _FORESEEN, lag, multiply_add(gain, weighted, foreseen))
-                put(work, _GAIN, lag, multiply_add(turn, lead, gain))
-                put(work, _LEAD, lag, multiply_add(turn, gain, lead))
-        logs = logs + log(product)
-    return squares, mixed, constants, logs
+    """Two dates to a sweep over the lags, which halves the state's trips to memory."""
+    run, logs = _first_run(variance), spread(0.0)
+    block, last = 2 * max(1, _LONG_BLOCK_TIMES_ORDER // (2 * order)), len(x) - 1
+    for start in range(0, last, block):
+        for t in range(start, min(start + block, last), 2):
+            weighted, turn, run = _observe_stored(spread(x[t]), work, run)
+            first = spread(x[t]), weighted, turn
+            gain, lead, foreseen = _advance_stored(work, 1, first)
+            weighted, turn, run = _observe(x[t + 1] - foreseen, lead, run)
+            second = spread(x[t + 1]), weighted, turn
+            for lag in range(1, order):
+                next_gain, lead, foreseen = _advance_stored(work, lag + 1, first)
+                _store(work, lag, _advance((gain, lead, foreseen), get(work, AR, lag), second))
+                gain = next_gain
+            beyond = gain, spread(_TINY), spread(0.0)
+            _store(work, order, _advance(beyond, get(work, AR, order), second))
+        run, logs = _end_block(run, logs)
+    if len(x) % 2:
+        run, logs = _end_block(_observe_stored(spread(x[last]), work, run)[2], logs)
+    # No variance lies below 4^-order. With several roots near the unit circle rounding can put one
+    # there, and the likelihood would then be hundreds too high.
+    return (
+        run[0],
+        run[1],
+        run[2],
+        if_less(spread(0.25 ** float(order)), run[6], logs, spread(np.nan)),
+    )
 
 
 @kernel
@@ -118,26 +183,18 @@ def _short_filter(x: Floats, work: Floats, variance: Lanes) -> _Sums:
     ar1, ar2 = get(work, AR, 1), get(work, AR, 2)
     gain1, gain2 = get(work, _GAIN, 1), get(work, _GAIN, 2)
     lead1, lead2 = get(work, _LEAD, 1), get(work, _LEAD, 2)
-    squares = mixed = constants = logs = foreseen1 = foreseen2 = spread(0.0)
-    constant = spread(1.0)
+    run, logs, foreseen1, foreseen2 = _first_run(variance), spread(0.0), spread(0.0), spread(0.0)
     for start in range(0, len(x), _SHORT_BLOCK):
-        product = spread(1.0)
         for t in range(np.uint64(start), np.uint64(min(start + _SHORT_BLOCK, len(x)))):
-            value, precision = spread(x[t]), 1.0 / variance
-            error = value - foreseen1
-            weighted, turn = error * precision, -lead1 * precision
-            squares = multiply_add(error, weighted, squares)
-            mixed = multiply_add(constant, weighted, mixed)
-            constants = multiply_add(constant * constant, precision, constants)
-            product *= variance
-            constant = multiply_add(turn, constant, constant)
-            variance = multiply_add(-lead1 * lead1, precision, variance)
-            foreseen1 = multiply_add(gain1, weighted, multiply_add(ar1, value, foreseen2))
+            value = spread(x[t])
+            weighted, turn, run = _observe(value - foreseen1, lead1, run)
+            gain1, lead1, foreseen1 = _advance(
+                (gain1, lead2, foreseen2), ar1, (value, weighted, turn)
+            )
             foreseen2 = multiply_add(gain2, weighted, ar2 * value)
-            gain1, lead1 = multiply_add(turn, lead2, gain1), multiply_add(turn, gain1, lead2)
             lead2 = multiply_add(turn, gain2, spread(_TINY))
-        logs = logs + log(product)
-    return squares, mixed, constants, logs
+        run, logs = _end_block(run, logs)
+    return run[0], run[1], run[2], logs
 
 
 @inline

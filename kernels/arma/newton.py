@@ -105,15 +105,20 @@ def _trials(point: Floats, gradient: Floats, hessian: Floats) -> Floats:
 
 
 @inline
-def iterate(x: Floats, work: Floats, model: Model, point: Floats, value: float) -> float:
-    """Move `point`, whose deviance is `value`, to the best trial step if that is any better."""
+def iterate(
+    x: Floats, work: Floats, model: Model, point: Floats, value: float
+) -> tuple[float, int]:
+    """Move `point`, whose deviance is `value`, to the best trial step if that is any better.
+
+    Returns its deviance, and the lane of `work` that describes it, or -1 if it has not moved.
+    """
     around = deviances(x, work, model, _stencil(point))
     gradient, hessian = _derivatives(value, around, len(point))
     trials = _trials(point, gradient, hessian)
-    values = deviances(x, work, model, trials)
+    values, best = deviances(x, work, model, trials), -1
     for lane in range(WIDTH):
         if values[lane] < value:
-            value = values[lane]
+            value, best = values[lane], lane
             for i in range(len(point)):
                 point[i] = trials[lane, i]
-    return value
+    return value, best

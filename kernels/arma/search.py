@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.arma.likelihood import AR, MEAN, RESULT, SCALE, workspace
+from kernels.arma.likelihood import AR, DEVIANCE, MEAN, RESULT, SCALE, workspace
 from kernels.arma.models import CORRELATED, Model
 from kernels.arma.newton import deviances, iterate
-from kernels.jit import Floats, inline, kernel
+from kernels.jit import Floats, kernel
 
-_TOLERANCE = 1e-3  # of the last gain in deviance; Newton's next would be about its square
 _MAX_ITERATIONS = 50
 # A descent is given up when this many gains like its last, and the slack, would not lead.
 _HOPE, _SLACK = 3.0, 0.2
@@ -25,6 +24,7 @@ class Effort(NamedTuple):
     margin: float
     radius: float
     iterations: int  # no further start is taken up after this many
+    tolerance: float = 1e-3  # of the last gain in deviance; Newton's next is about its square
 
 
 @kernel
@@ -55,11 +55,22 @@ def _lowest(values: Floats) -> int:
     return lowest
 
 
-@inline
+@kernel
+def _record(work: Floats, lane: int, order: int, out: Floats) -> None:
+    out[0], out[1] = work[RESULT, DEVIANCE, lane], work[RESULT, MEAN, lane]
+    out[2] = work[RESULT, SCALE, lane]
+    for lag in range(order):
+        out[3 + lag] = work[AR, lag + 1, lane]
+
+
+@kernel
 def _race(
-    x: Floats, work: Floats, model: Model, points: Floats, effort: Effort
+    x: Floats, work: Floats, model: Model, points: Floats, effort: Effort, out: Floats
 ) -> tuple[int, float]:
-    """Polish rows of `points` in place. Returns the best row and its deviance."""
+    """Polish rows of `points` in place. Returns the best row and its deviance.
+
+    Each step that takes the lead is recorded in `out`, which saves evaluating the winner again.
+    """
     waiting = deviances(x, work, model, points)
     leader, lead, used = _lowest(waiting), np.inf, 0
     # Measured from the best start, the margin widens by itself where the starts are poor.
@@ -71,9 +82,11 @@ def _race(
             break
         _strike_out(points, waiting, i, model, effort.radius)
         for _ in range(_MAX_ITERATIONS):
-            before, value = value, iterate(x, work, model, points[i], value)
-            used += 1
-            if before - value < _TOLERANCE or value - _HOPE * (before - value) - _SLACK > lead:
+            reached, lane = iterate(x, work, model, points[i], value)
+            gain, value, used = value - reached, reached, used + 1
+            if lane >= 0 and value < lead:
+                _record(work, lane, model.order, out)
+            if gain < effort.tolerance or value - _HOPE * gain - _SLACK > lead:
                 break
             if value > lead and _distance(points, i, leader, model) < _SAME_PEAK:
                 break
@@ -88,17 +101,16 @@ def search(x: Floats, model: Model, starts: Floats, effort: Effort, out: Floats)
     """Fit each row of x from its starts, shaped (rows, starts, coordinates), which it overwrites.
 
     A row of `out` gets the deviance, the mean, the scale, the AR coefficients, then the point.
-    It is left alone if no start is valid.
+    It must come in as NaN, and stays so if no start is valid.
     """
     work = workspace(model.order)
     for row in range(len(x)):
         points = starts[row]
-        leader, lead = _race(x[row], work, model, points, effort)
+        leader, lead = _race(x[row], work, model, points, effort, out[row])
         if lead == np.inf:
             continue
-        out[row, 0] = deviances(x[row], work, model, points[leader : leader + 1])[0]
-        out[row, 1], out[row, 2] = work[RESULT, MEAN, 0], work[RESULT, SCALE, 0]
-        for lag in range(model.order):
-            out[row, 3 + lag] = work[AR, lag + 1, 0]
+        if out[row, 0] != lead:  # a start won as it stood
+            deviances(x[row], work, model, points[leader : leader + 1])
+            _record(work, 0, model.order, out[row])
         for i in range(points.shape[1]):
             out[row, 3 + model.order + i] = points[leader, i]

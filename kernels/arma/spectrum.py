@@ -19,6 +19,7 @@ _SMOOTH = 0.25  # the variance of a row's changes over its own
 
 class Spectrum(NamedTuple):
     frequencies: Floats  # (bins,)
+    counts: Floats  # of the frequencies in each bin
     power: Floats  # (rows, bins)
 
     def cosines(self, lags: int) -> Floats:
@@ -48,7 +49,8 @@ def pooled_spectrum(x: Floats) -> Spectrum:
     power[smooth] /= 2 - 2 * np.cos(np.arange(1, n + 1) * np.pi / (n + 1))
     edges = _bin_edges(n)
     centres = (edges[:-1] + edges[1:] + 1) / 2
-    return Spectrum(centres * np.pi / (n + 1), np.add.reduceat(power, edges[:-1], axis=1))
+    pooled = np.add.reduceat(power, edges[:-1], axis=1)
+    return Spectrum(centres * np.pi / (n + 1), np.diff(edges).astype(float), pooled)
 
 
 @kernel

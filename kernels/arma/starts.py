@@ -5,7 +5,7 @@ benchmarks/search_accuracy.py measures how often these settings find the global 
 
 import numpy as np
 
-from kernels.arma import uc_screen
+from kernels.arma import uc_scatter, uc_screen
 from kernels.arma.fits import Fits, Growth, fit
 from kernels.arma.models import ARIMA, CORRELATED, LOCAL_TREND, STATIONARY, UNCORRELATED, Model
 from kernels.arma.search import Effort
@@ -20,6 +20,7 @@ _LARGEST_PARTIAL = 0.9995  # of a start
 
 _BEST_START = Effort(margin=0.0, radius=1.0, iterations=1)
 _SCREENED = Effort(margin=2.0, radius=0.5, iterations=16)
+_CLIMBED = Effort(margin=3.0, radius=0.2, iterations=1, tolerance=0.01)
 _ALONG_THETA = Effort(margin=0.7, radius=0.06, iterations=12)
 _SMALL_VARIANCES = Effort(margin=1.5, radius=0.01, iterations=12)
 _SCATTERED = Effort(margin=12.0, radius=0.2, iterations=60)
@@ -109,28 +110,45 @@ def fit_arima(data: Growth, null: Fits) -> Fits:
     return fit(data, model, (np.hstack(starts), _ALONG_THETA))
 
 
-def _screened_starts(data: Growth) -> Floats:
+def screened_starts(data: Growth) -> Floats:
+    """For the correlated model with two lags."""
     found = uc_screen.screen(data.spectrum.power, data.spectrum.cosines(2), data.x.shape[1])
     loadings = loading_coordinates(found[..., 2], found[..., 3])
     return _join(_ar_coordinates(found[..., :2]), loadings)
 
 
+def _without_trend(null: Fits) -> Floats:
+    return _join(null.points[:, None], np.zeros(2))
+
+
+def _fit_two_lags(data: Growth, null: Fits) -> Fits:
+    starts = np.hstack([_without_trend(null), screened_starts(data)])
+    return fit(data, null.model._replace(kind=CORRELATED), (starts, _SCREENED))
+
+
+def _fit_one_more_lag(data: Growth, null: Fits, shorter: list[Fits]) -> Fits:
+    """`shorter` holds the fits of all the lower orders."""
+    order, last = null.model.order, shorter[-1].points[:, None]
+    phi, common, own = uc_scatter.candidates(data.spectrum, order, shorter[max(order - 4, 0)].ar)
+    starts = [
+        _without_trend(null),
+        _join(last[..., :-2], np.zeros(1), last[..., -2:]),
+        _join(_ar_coordinates(phi), loading_coordinates(common, own)),
+    ]
+    effort = _CLIMBED._replace(iterations=order + 1)
+    return fit(data, null.model._replace(kind=CORRELATED), (np.hstack(starts), effort))
+
+
 def fit_correlated(data: Growth, null: Fits) -> Fits:
-    """A random walk plus an AR cycle of the null's order, two at least, with correlated shocks."""
-    model = null.model._replace(kind=CORRELATED)
-    no_trend = _join(null.points[:, None], np.zeros(2))
-    if model.order == 2:
-        return fit(data, model, (np.hstack([no_trend, _screened_starts(data)]), _SCREENED))
-    shorter = fit_correlated(data, fit_stationary(data, all_lags(model.order - 1)))
-    nested = _join(shorter.points[:, None, :-2], np.zeros(1), shorter.points[:, None, -2:])
-    phi = np.hstack([
-        _ar_given_theta(data, all_lags(model.order), _THETAS[::3]),
-        _with_root(shorter.ar, np.array([0.98, 0.9, 0.6, -0.5, -0.9])),
-    ])  # fmt: skip
-    common = np.array([1.5, 0.5, 0.0, -0.5, -1.3, -2.5, -5.0, 0.0])
-    own = np.array([0.5, 0.3, 0.5, 0.3, 0.5, 0.5, 2.0, 2.5])
-    scattered = _pairs(_ar_coordinates(phi), loading_coordinates(common, own))
-    return fit(data, model, (no_trend, _BEST_START), (nested, _BEST_START), (scattered, _SCATTERED))
+    """A random walk plus an AR cycle of the null's order, two at least, with correlated shocks.
+
+    Each order starts from the one before, among other places, so a longer cycle never fits worse.
+    """
+    nulls = [*(fit_stationary(data, all_lags(p)) for p in range(2, null.model.order)), null]
+    fits = [_fit_two_lags(data, nulls[0])]
+    for longer in nulls[1:]:
+        fits.append(_fit_one_more_lag(data, longer, fits))
+    return fits[-1]
 
 
 def _cycles(order: int) -> Floats:

@@ -9,7 +9,8 @@ approximate one of kernels.arma.spectrum.
 
 import numpy as np
 
-from kernels.core.lanes import WIDTH, Lanes, if_less, log, multiply_add, put, spread, sqrt, window
+from kernels.core.lanes import WIDTH, Lanes, if_less, multiply_add, put, spread, sqrt, window
+from kernels.core.logarithm import log
 from kernels.jit import Floats, kernel
 
 STARTS = 23  # with the null's fit, three passes of eight lanes

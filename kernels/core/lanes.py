@@ -58,9 +58,15 @@ def if_less(left: Lanes, right: Lanes, then: Lanes, otherwise: Lanes) -> Lanes:
     return np.where(left < right, then, otherwise)
 
 
-def log(value: Lanes) -> Lanes:
-    """The natural logarithm of each lane."""
-    return np.log(value)
+def exponent(value: Lanes) -> Lanes:
+    """The whole part of the base-2 logarithm of each lane, which must be positive and normal."""
+    return np.frexp(value)[1] - 1.0
+
+
+def mantissa(value: Lanes) -> Lanes:
+    """Each lane over 2 to its `exponent`."""
+    fraction: Lanes = np.frexp(value)[0]
+    return 2 * fraction
 
 
 def sqrt(value: Lanes) -> Lanes:
@@ -79,7 +85,7 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
 
 
 _LANES = _LanesType()
-_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_VECTOR, _BITS = ir.VectorType(ir.DoubleType(), WIDTH), ir.VectorType(ir.IntType(64), WIDTH)
 register_model(_LanesType)(_LanesModel)
 
 
@@ -149,6 +155,22 @@ def _lower_negative(_context: Any, builder: Any, _signature: Any, arguments: Any
     return builder.fneg(arguments[0])
 
 
+def _bits(pattern: int) -> Any:
+    return ir.Constant(_BITS, [pattern] * WIDTH)
+
+
+def _lower_exponent(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+    # Set into the last digits of 2^52, the exponent's field is converted by one subtraction.
+    field = builder.lshr(builder.bitcast(arguments[0], _BITS), _bits(52))
+    shifted = builder.bitcast(builder.or_(field, _bits(1023 + 52 << 52)), _VECTOR)
+    return builder.fsub(shifted, ir.Constant(_VECTOR, [2.0**52 + 1023] * WIDTH))
+
+
+def _lower_mantissa(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+    field = builder.and_(builder.bitcast(arguments[0], _BITS), _bits(2**52 - 1))
+    return builder.bitcast(builder.or_(field, _bits(1023 << 52)), _VECTOR)
+
+
 def _intrinsic(name: str) -> Callable[..., Any]:
     def lower(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         shape = ir.FunctionType(_VECTOR, [_VECTOR] * len(arguments))
@@ -202,7 +224,8 @@ _define(
     types.Integer,
 )
 _define(add_up, lambda value: types.float64, _lower_add_up, _LANES)
-_define(log, lambda a: _lanes_if_all(a), _intrinsic("log"), _LANES)
+_define(exponent, lambda a: _lanes_if_all(a), _lower_exponent, _LANES)
+_define(mantissa, lambda a: _lanes_if_all(a), _lower_mantissa, _LANES)
 _define(sqrt, lambda a: _lanes_if_all(a), _intrinsic("sqrt"), _LANES)
 _define(operator.neg, lambda a: _lanes_if_all(a), _lower_negative, _LANES)
 _define(multiply_add, lambda a, b, c: _lanes_if_all(a, b, c), _intrinsic("fmuladd"), *[_LANES] * 3)

@@ -1,5 +1,7 @@
 """The first battery on a machine compiles its kernels, in two processes: numba uses one core."""
 
+import gc
+import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -10,6 +12,8 @@ import numpy as np
 from numba.core import event
 
 from kernels.arma import levels
+from kernels.arma.fits import growth
+from kernels.arma.starts import screened_starts
 from kernels.jit import awaits_caching
 from rootwatch.bootstrap.engine import count_workers
 from rootwatch.bootstrap.fitted_test import TestSpec
@@ -17,7 +21,6 @@ from rootwatch.bootstrap.largest_root import largest_root
 from rootwatch.bootstrap.noise import Noise
 from rootwatch.bootstrap.null_models import chosen_null, unit_root_null
 from rootwatch.methods.base.stationarity import StationarityTest
-from rootwatch.methods.kpss import Kpss
 from rootwatch.sample import Sample
 
 NOTICE = "Compiling the tests for this machine. This is done once, and takes up to a minute."
@@ -27,13 +30,15 @@ def _any_sample() -> Sample:
     return Sample(np.random.default_rng(0).standard_normal(80).cumsum())
 
 
-def _compile_null_models() -> None:
-    """About half of the default battery's work, which no other part of it shares."""
+def _childs_share() -> None:
+    """About half of the default battery's work, which has little in common with the rest."""
+    gc.disable()
     sample = _any_sample()
+    screened_starts(growth(sample.y[None], drift=False))  # first, since the parent will need it
     for null in (chosen_null(sample, "c", "wild"), unit_root_null(sample, "c", 1, "wild")):
         null.simulate(Noise(0, 0, 2))
     largest_root(sample, "c", 0.05)
-    Kpss().statistics(sample.as_batch())
+    os._exit(0)  # the parent is waiting, and tidying up would take half a second
 
 
 def compile_side_by_side(specs: Iterable[TestSpec]) -> None:
@@ -44,14 +49,13 @@ def compile_side_by_side(specs: Iterable[TestSpec]) -> None:
         return
     home = str(Path(__file__).parents[2])
     script = f"import sys; sys.path.insert(0, sys.argv[1]); import {__name__} as m; "
-    command = [sys.executable, "-P", "-c", script + "m._compile_null_models()", home]
+    command = [sys.executable, "-P", "-c", script + "m._childs_share()", home]
     # Should the child fail, its kernels are compiled here when they are first needed.
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
         batch = _any_sample().as_batch()
         for method in methods:
-            if not isinstance(method, Kpss):
-                with suppress(Exception):  # such as a test that needs covariates
-                    method.statistics(batch)
+            with suppress(Exception):  # such as a test that needs covariates
+                method.statistics(batch)
 
 
 class _FirstCompilation(event.Listener):  # type: ignore[misc]

@@ -2,14 +2,14 @@ import numba
 import numpy as np
 import pytest
 
-from kernels.core.lanes import WIDTH, get, log, put, spread, sqrt
+from kernels.core.lanes import WIDTH, exponent, get, mantissa, put, spread, sqrt
 from kernels.core.linalg import dot
 
 
 def every_operation(array):
     first, second = get(array, 0, 1), get(array, 1, 2)
     value = (2 * first - second / 3.0 + 1.0 / first) * spread(0.5)
-    value += log(first)
+    value += exponent(1e-30 * first) * mantissa(7.0 * second)
     value -= sqrt(second)
     value *= second
     value /= first
