@@ -20,6 +20,8 @@ from numba.extending import lower_builtin
 
 # Kernels hold no closures, comprehensions or array expressions, and looking for them is slow.
 _NEEDLESS_PASSES = (untyped_passes.InlineClosureLikes, typed_passes.NopythonRewrites)
+# LLVM would melt a long callee into its only caller, and optimise it again at each level.
+_MOST_BLOCKS_TO_INLINE = 12
 
 
 class _Program(codegen.JITCodeLibrary):  # type: ignore[misc]
@@ -93,8 +95,12 @@ def _part(function: Callable[..., Any], arguments: tuple[Any, ...], inlined: boo
     flags.error_model = "numpy"
     contexts = cpu_target.typing_context, cpu_target.target_context
     part = compiler.compile_extra(*contexts, function, arguments, None, flags, {}, None, Pipeline)
-    if inlined:  # not by a flag, since numba compiles its own functions anew for each set of flags
-        part.library.get_function(part.fndesc.mangled_name).add_function_attribute("alwaysinline")
+    # Not by a flag, since numba compiles its own functions anew for each set of flags.
+    body = part.library.get_function(part.fndesc.mangled_name)
+    if inlined:
+        body.add_function_attribute("alwaysinline")
+    elif len(list(body.blocks)) > _MOST_BLOCKS_TO_INLINE:
+        body.add_function_attribute("noinline")
     return part
 
 

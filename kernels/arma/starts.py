@@ -110,8 +110,7 @@ def fit_arima(data: Growth, null: Fits) -> Fits:
     return fit(data, model, (np.hstack(starts), _ALONG_THETA))
 
 
-def screened_starts(data: Growth) -> Floats:
-    """For the correlated model with two lags."""
+def _screened_starts(data: Growth) -> Floats:
     found = uc_screen.screen(data.spectrum.power, data.spectrum.cosines(2), data.x.shape[1])
     loadings = loading_coordinates(found[..., 2], found[..., 3])
     return _join(_ar_coordinates(found[..., :2]), loadings)
@@ -122,7 +121,7 @@ def _without_trend(null: Fits) -> Floats:
 
 
 def _fit_two_lags(data: Growth, null: Fits) -> Fits:
-    starts = np.hstack([_without_trend(null), screened_starts(data)])
+    starts = np.hstack([_without_trend(null), _screened_starts(data)])
     return fit(data, null.model._replace(kind=CORRELATED), (starts, _SCREENED))
 
 

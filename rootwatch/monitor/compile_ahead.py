@@ -1,7 +1,5 @@
 """The first battery on a machine compiles its kernels, in two processes: numba uses one core."""
 
-import gc
-import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -11,51 +9,43 @@ from pathlib import Path
 import numpy as np
 from numba.core import event
 
-from kernels.arma import levels
-from kernels.arma.fits import growth
-from kernels.arma.starts import screened_starts
+from kernels.arma.search import search
 from kernels.jit import awaits_caching
 from rootwatch.bootstrap.engine import count_workers
 from rootwatch.bootstrap.fitted_test import TestSpec
 from rootwatch.bootstrap.largest_root import largest_root
+from rootwatch.bootstrap.method import Method
 from rootwatch.bootstrap.noise import Noise
 from rootwatch.bootstrap.null_models import chosen_null, unit_root_null
-from rootwatch.methods.base.stationarity import StationarityTest
+from rootwatch.methods.base.arma import ArmaTest
 from rootwatch.sample import Sample
 
 NOTICE = "Compiling the tests for this machine. This is done once, and takes up to a minute."
 
 
-def _any_sample() -> Sample:
-    return Sample(np.random.default_rng(0).standard_normal(80).cumsum())
-
-
-def _childs_share() -> None:
-    """About half of the default battery's work, which has little in common with the rest."""
-    gc.disable()
-    sample = _any_sample()
-    screened_starts(growth(sample.y[None], drift=False))  # first, since the parent will need it
+def _parents_share(methods: list[Method]) -> None:
+    sample = Sample(np.random.default_rng(0).standard_normal(80).cumsum())
     for null in (chosen_null(sample, "c", "wild"), unit_root_null(sample, "c", 1, "wild")):
         null.simulate(Noise(0, 0, 2))
     largest_root(sample, "c", 0.05)
-    os._exit(0)  # the parent is waiting, and tidying up would take half a second
+    for method in methods:
+        if not isinstance(method, ArmaTest):
+            with suppress(Exception):  # such as a test that needs covariates
+                method.statistics(sample.as_batch())
 
 
 def compile_side_by_side(specs: Iterable[TestSpec]) -> None:
-    """Compile the statistics here and the null models in a child. Quick if they are cached."""
+    """Compile the likelihood tests in a child and the rest here. Quick if they are cached."""
     methods = [spec.method for spec in specs]
-    wanted = any(isinstance(method, StationarityTest) for method in methods)
-    if not (wanted and awaits_caching(levels.fit) and count_workers(None) > 1):
+    wanted = any(isinstance(method, ArmaTest) for method in methods)
+    if not (wanted and awaits_caching(search) and count_workers(None) > 1):
         return
     home = str(Path(__file__).parents[2])
-    script = f"import sys; sys.path.insert(0, sys.argv[1]); import {__name__} as m; "
-    command = [sys.executable, "-P", "-c", script + "m._childs_share()", home]
+    script = "import sys; sys.path.insert(0, sys.argv[1]); import kernels.ahead as m; m.main()"
+    command = [sys.executable, "-P", "-c", script, home]
     # Should the child fail, its kernels are compiled here when they are first needed.
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
-        batch = _any_sample().as_batch()
-        for method in methods:
-            with suppress(Exception):  # such as a test that needs covariates
-                method.statistics(batch)
+        _parents_share(methods)
 
 
 class _FirstCompilation(event.Listener):  # type: ignore[misc]
