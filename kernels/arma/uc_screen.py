@@ -11,7 +11,7 @@ import numpy as np
 
 from kernels.core.lanes import WIDTH, Lanes, if_less, multiply_add, put, spread, sqrt, window
 from kernels.core.logarithm import log
-from kernels.jit import Floats, kernel
+from kernels.jit import Floats, Ints, kernel
 
 STARTS = 23  # with the null's fit, three passes of eight lanes
 
@@ -96,6 +96,7 @@ def _profile(
     ar_ends = n * (1.0 - phi2 - phi1) * (1.0 - phi2 + phi1)
     ma_ends = n * (1.0 + ma2 - ma1) * (1.0 + ma2 + ma1)
     misfit = n * log(squares) + 0.5 * log((1.0 + ar_ends * ar_ends) / (1.0 + ma_ends * ma_ends))
+    misfit = if_less(misfit, spread(np.inf), misfit, spread(np.inf))  # NaN could not be ranked
     misfit = if_less(zero, u * (1.0 - u), misfit, spread(np.inf))
     misfit = if_less(zero, v * (1.0 - v), misfit, spread(np.inf))
     for row, value in enumerate((misfit, phi1, phi2, common, own)):
@@ -133,14 +134,37 @@ def _is_peak(grid: Floats, place: int) -> bool:
 
 
 @kernel
-def _survey(power: Floats, cosines: Floats, n: int, grids: Floats, in_lanes: Floats) -> None:
-    """`in_lanes` is another view of `grids`."""
+def _copy_best(grid: Floats, places: Ints, out: Floats) -> None:
+    """The models of least misfit, in order. `places` is room for one more than fit into `out`."""
+    count = 0
+    for place in range(grid.shape[1]):
+        rank = count
+        while rank and grid[0, place] < grid[0, places[rank - 1]]:
+            places[rank] = places[rank - 1]
+            rank -= 1
+        places[rank], count = place, min(count + 1, len(out))
+    for rank in range(len(out)):
+        for i in range(4):
+            out[rank, i] = grid[i + 1, places[rank]]
+
+
+@kernel
+def _survey(
+    power: Floats,
+    cosines: Floats,
+    n: int,
+    grid: Floats,
+    in_lanes: Floats,
+    places: Ints,
+    out: Floats,
+) -> None:
+    """`in_lanes` is another view of `grid`."""
     near, peaks = np.zeros((5, 1, WIDTH)), np.empty(_ACROSS * _DOWN)
     for row in range(len(power)):
-        grid, lowest = grids[row], np.inf
+        lowest = np.inf
         for group in range(len(peaks) // WIDTH):
             across, down = window(_PLACES[0], group * WIDTH), window(_PLACES[1], group * WIDTH)
-            _profile(power[row], cosines, n, across, down, in_lanes[row], group)
+            _profile(power[row], cosines, n, across, down, in_lanes, group)
         for place in range(len(peaks)):
             lowest = min(lowest, grid[0, place])
         for place in range(len(peaks)):
@@ -149,6 +173,7 @@ def _survey(power: Floats, cosines: Floats, n: int, grids: Floats, in_lanes: Flo
             if peaks[place]:
                 _climb(power[row], cosines, n, place, grid, near)
                 grid[0, place] -= 2.0 * _MARGIN
+        _copy_best(grid, places, out[row])
 
 
 def screen(power: Floats, cosines: Floats, n: int) -> Floats:
@@ -157,7 +182,7 @@ def screen(power: Floats, cosines: Floats, n: int) -> Floats:
     The refined peaks come first. The best other places follow, because the exact likelihood
     can have two peaks on a ridge where the approximation has one.
     """
-    grids = np.empty((len(power), 5, _ACROSS * _DOWN))
-    _survey(power, cosines, n, grids, grids.reshape(len(power), 5, -1, WIDTH))
-    best = np.argsort(grids[:, 0])[:, :STARTS]
-    return grids[np.arange(len(power))[:, None], 1:, best]
+    grid, out = np.empty((5, _ACROSS * _DOWN)), np.empty((len(power), STARTS, 4))
+    places = np.empty(STARTS + 1, np.int64)
+    _survey(power, cosines, n, grid, grid.reshape(5, -1, WIDTH), places, out)
+    return out
