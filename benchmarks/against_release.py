@@ -10,12 +10,14 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+import psutil
 
-from benchmarks.jobs import configure, measure, synthetic
+from benchmarks.jobs import Job, configure, measure, synthetic
 
 ROOT = Path(__file__).resolve().parents[1]
 # Each test with its options, and as many draws as take a fraction of a second.
@@ -63,12 +65,42 @@ class Side:
         return measure(*arguments, folder=folder, environment=self.environment)
 
 
-def compare(label, sides, work, rounds):
-    """`work` gives seconds and megabytes."""
-    found = np.array([[work(side) for side in sides] for _ in range(rounds)])
+def show(label, found):
+    """`found` holds seconds and megabytes, by round and side."""
+    found = np.array(found)
     then, now = np.median(found[:, :, 0], axis=0)
-    gain, memory = np.median(found[:, 0, 0] / found[:, 1, 0]), found[:, 1, 1].max()
-    print(f"{label:<34}{then:8.1f} s{now:8.1f} s{gain:7.2f}{memory:7.0f} MB", flush=True)
+    gains, memory = found[:, 0, 0] / found[:, 1, 0], found[:, 1, 1].max()
+    figures = f"{then:8.1f} s{now:8.1f} s{np.median(gains):7.2f}{memory:7.0f} MB"
+    print(f"{label:<34}{figures}   {gains.min():.2f} to {gains.max():.2f}", flush=True)
+
+
+def compare(label, sides, work, rounds):
+    show(label, [[work(side) for side in sides] for _ in range(rounds)])
+
+
+def _tell(job, order):
+    for member in job.family():
+        with suppress(psutil.NoSuchProcess):
+            order(member)
+
+
+def in_slices(starters):
+    """Run long jobs by turns of two seconds, since the machine's speed drifts within either."""
+    jobs = []
+    for start in starters:
+        jobs.append(start())
+        _tell(jobs[-1], psutil.Process.suspend)
+    waiting = list(jobs)
+    try:
+        while waiting:
+            _tell(job := waiting.pop(0), psutil.Process.resume)
+            if not job.run_for(2):
+                _tell(job, psutil.Process.suspend)
+                waiting.append(job)
+    finally:
+        for job in waiting:
+            _tell(job, psutil.Process.kill)
+    return [(job.seconds, job.megabytes) for job in jobs]
 
 
 def draws(sides, given):
@@ -123,10 +155,11 @@ def gdp(sides, given):
     entry = f"id = 'gdp'\nfile = '{Path(given.gdp).resolve()}'\ntransform = 'log100'"
     _filled(sides)
 
-    def work(side):
-        return side.command(configure(side.folder(), entry), "run")
+    def starter(side):
+        folder = configure(side.folder(), entry)
+        return partial(Job, "run", folder=folder, environment=side.environment)
 
-    compare("every vintage of US GDP", sides, work, given.rounds)
+    show("every vintage of US GDP", [in_slices(map(starter, sides)) for _ in range(given.rounds)])
 
 
 JOBS = {job.__name__: job for job in (draws, test, demo, idle, gdp)}
@@ -145,7 +178,7 @@ def main():
         with tarfile.open(archive) as files:
             files.extractall(earlier, filter="data")
         sides = Side(earlier, scratch), Side(ROOT, scratch)
-        print(f"{'':<34}{given.commit:>10}{'now':>10}{'gain':>7}{'memory':>10}")
+        print(f"{'':<34}{given.commit:>10}{'now':>10}{'gain':>7}{'memory':>10}   range of gains")
         for job in given.jobs:
             JOBS[job](sides, given)
 

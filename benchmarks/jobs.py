@@ -20,19 +20,36 @@ from scipy.signal import lfilter
 COMMAND = [sys.executable, "-m", "cli"]
 
 
+class Job:
+    """A command, with its seconds so far and the peak resident MB of it and its children."""
+
+    def __init__(self, *arguments, folder, environment=None):
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        self.name, self.seconds, self.megabytes = f"{' '.join(arguments)} in {folder}", 0.0, 0.0
+        self.process = psutil.Popen([*COMMAND, *arguments], cwd=folder, env=environment, **quiet)
+
+    def family(self):
+        return [self.process, *self.process.children(recursive=True)]
+
+    def run_for(self, seconds):
+        """Whether it has ended by then."""
+        began, code = time.monotonic(), None
+        while code is None and time.monotonic() - began < seconds:
+            with suppress(psutil.Error):
+                resident = sum(member.memory_info().rss for member in self.family())
+                self.megabytes = max(self.megabytes, resident / 1e6)
+            with suppress(psutil.TimeoutExpired):
+                code = self.process.wait(0.25)
+        self.seconds += time.monotonic() - began
+        if code:
+            raise RuntimeError(f"rootwatch {self.name} failed")
+        return code is not None
+
+
 def measure(*arguments, folder, environment=None):
-    """Seconds, and the peak resident MB of the process and its children."""
-    began, peak = time.monotonic(), 0
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = psutil.Popen([*COMMAND, *arguments], cwd=folder, env=environment, **quiet)
-    while True:
-        with suppress(psutil.Error):
-            family = [process, *process.children(recursive=True)]
-            peak = max(peak, sum(member.memory_info().rss for member in family))
-        with suppress(psutil.TimeoutExpired):
-            if process.wait(0.25) != 0:
-                raise RuntimeError(f"rootwatch {' '.join(arguments)} failed in {folder}")
-            return time.monotonic() - began, peak / 1e6
+    job = Job(*arguments, folder=folder, environment=environment)
+    job.run_for(np.inf)
+    return job.seconds, job.megabytes
 
 
 def show(label, seconds, megabytes):

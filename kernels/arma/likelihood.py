@@ -197,12 +197,32 @@ def _short_filter(x: Floats, work: Floats, variance: Lanes) -> _Sums:
     return run[0], run[1], run[2], logs
 
 
+@kernel
+def _shortest_filter(x: Floats, work: Floats, variance: Lanes) -> _Sums:
+    """`_short_filter` for an MA(1), whose second gain is zero."""
+    ar1, ar2 = get(work, AR, 1), get(work, AR, 2)
+    run, logs, value = _first_run(variance), spread(0.0), spread(x[0])
+    weighted, turn, run = _observe_stored(value, work, run)
+    gain, lead, foreseen = _advance_stored(work, 1, (value, weighted, turn))
+    for start in range(1, len(x), _SHORT_BLOCK):
+        for t in range(np.uint64(start), np.uint64(min(start + _SHORT_BLOCK, len(x)))):
+            value, older = spread(x[t]), ar2 * x[t - np.uint64(1)]
+            weighted, turn, run = _observe(value - foreseen, lead, run)
+            foreseen = multiply_add(gain, weighted, multiply_add(ar1, value, older))
+            lead = multiply_add(turn, gain, spread(_TINY))
+        run, logs = _end_block(run, logs)
+    return run[0], run[1], run[2], logs
+
+
 @inline
 def likelihood(x: Floats, work: Floats, p: int, q: int, drift: bool) -> None:
     """Fill the RESULT row of `work` from its AR and MA rows."""
     _start_covariances(work, p, q)
     order, variance = max(p, q), _start_filter(work, p, q)
-    sums = _short_filter(x, work, variance) if order <= 2 else _filter(x, work, order, variance)
+    if order > 2:
+        sums = _filter(x, work, order, variance)
+    else:
+        sums = _short_filter(x, work, variance) if q == 2 else _shortest_filter(x, work, variance)
     squares, mixed, constants, logs = sums
     mean = mixed / constants if drift else spread(0.0)
     scale = (squares - mean * mixed) / len(x)

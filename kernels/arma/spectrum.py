@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.core.linalg import cholesky, solve_lower, solve_upper
+from kernels.core.linalg import cholesky, dot, solve_lower, solve_upper
 from kernels.jit import Floats, Ints, kernel
 
 _FEWEST_BINS = 48
@@ -64,10 +64,7 @@ def yule_walker(power: Floats, cosines: Floats, lags: Ints, thetas: Floats, out:
             for cell in range(bins):
                 filtered[cell] = power[row, cell] / (1.0 + theta * (theta - 2.0 * cosines[1, cell]))
             for lag in range(len(cosines)):
-                total = 0.0
-                for cell in range(bins):
-                    total += filtered[cell] * cosines[lag, cell]
-                moments[lag] = total
+                moments[lag] = dot(filtered, cosines[lag])
             phi = out[row, i]
             for j in range(size):
                 phi[j] = moments[lags[j]]
