@@ -105,7 +105,10 @@ def _part(function: Callable[..., Any], arguments: tuple[Any, ...], inlined: boo
 
 
 def link(name: Callable[..., Any], function: Callable[..., Any], inlined: bool) -> None:
-    """Make a kernel's calls of `name` run `function`. They pass every argument, by position."""
+    """Make a kernel's calls of `name` run `function`. They pass every argument, by position.
+
+    It runs with no Python environment, so it cannot print, or raise with a computed message.
+    """
 
     class Typing(templates.AbstractTemplate):  # type: ignore[misc]
         key = name

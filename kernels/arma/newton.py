@@ -11,6 +11,10 @@ _DELTA = 1e-4  # of the finite differences
 # One trial step for each lane: multiples of Newton's, then damped ones of about these lengths.
 _MULTIPLES = (1.0, 2.0, 0.5, 0.2)
 _DAMPED_LENGTHS = (1.0, 0.3, 0.1, 0.02)
+# Bounds on the gain that Newton's step foresees: nothing is left, or the peak is close enough for
+# the quadratic to be trusted. Even then the gain may be this many times as large.
+_SETTLED, _NEAR, _DOUBT = 1e-5, 0.1, 5.0
+_AGREEMENT = 0.3  # of a gain with the one foreseen
 
 
 @kernel
@@ -30,10 +34,15 @@ def deviances(x: Floats, work: Floats, model: Model, points: Floats) -> Floats:
 
 
 @kernel
+def stencil_size(size: int) -> int:
+    return size * (size + 3) // 2 + 1
+
+
+@kernel
 def _stencil(point: Floats) -> Floats:
-    """A step up and one down along each axis, then one up along each pair of axes."""
+    """A step up and one down along each axis, one up along each pair of axes, and no step."""
     size = len(point)
-    stencil = np.empty((size * (size + 3) // 2, size))
+    stencil = np.empty((stencil_size(size), size))
     for row in range(len(stencil)):
         for i in range(size):
             stencil[row, i] = point[i]
@@ -88,10 +97,11 @@ def _solve(gradient: Floats, hessian: Floats, damping: float, factor: Floats, st
 
 
 @kernel
-def _trials(point: Floats, gradient: Floats, hessian: Floats) -> Floats:
+def _trials(point: Floats, gradient: Floats, hessian: Floats) -> tuple[Floats, float]:
+    """Also returns the gain that Newton's step foresees; infinite where there is no minimum."""
     size = len(point)
     trials, factor, step = np.empty((WIDTH, size)), np.empty((size, size)), np.empty(size)
-    steepness = 0.0
+    steepness = foreseen = 0.0
     for i in range(size):
         steepness += gradient[i] * gradient[i]
     for lane in range(WIDTH):
@@ -100,25 +110,49 @@ def _trials(point: Floats, gradient: Floats, hessian: Floats) -> Floats:
             damping = 0.0 if lane == 0 else np.sqrt(steepness) / _DAMPED_LENGTHS[damped]
             _solve(gradient, hessian, damping, factor, step)
         for i in range(size):
+            if lane == 0:
+                foreseen += -0.5 * gradient[i] * step[i] if factor[i, i] > 0.0 else np.inf
             trials[lane, i] = point[i] + (_MULTIPLES[lane] if damped < 0 else 1.0) * step[i]
-    return trials
+    return trials, foreseen
 
 
-@inline
+@kernel
+def _copy(source: Floats, target: Floats) -> None:
+    for i in range(len(target)):
+        target[i] = source[i]
+
+
+@kernel
 def iterate(
-    x: Floats, work: Floats, model: Model, point: Floats, value: float
+    x: Floats,
+    work: Floats,
+    model: Model,
+    point: Floats,
+    around: Floats,
+    value: float,
+    tolerance: float,
+    bar: float,
 ) -> tuple[float, int]:
     """Move `point`, whose deviance is `value`, to the best trial step if that is any better.
 
-    Returns its deviance, and the lane of `work` that describes it, or -1 if it has not moved.
+    Returns its deviance, and the lane of `work` that describes it, or -1 if it has not moved. It
+    stays where it could not get below `bar`. `around` keeps a stencil's values between calls.
     """
-    around = deviances(x, work, model, _stencil(point))
+    if around[-1] != value:
+        _copy(deviances(x, work, model, _stencil(point)), around)
     gradient, hessian = _derivatives(value, around, len(point))
-    trials = _trials(point, gradient, hessian)
+    trials, foreseen = _trials(point, gradient, hessian)
+    if foreseen < _SETTLED or (foreseen < _NEAR and value - _DOUBT * foreseen > bar):
+        return value, -1
+    if tolerance < foreseen < _NEAR:  # another iteration will follow: try the step with its stencil
+        ahead = deviances(x, work, model, _stencil(trials[0]))
+        if abs(value - ahead[-1] - foreseen) < _AGREEMENT * foreseen:
+            _copy(trials[0], point)
+            _copy(ahead, around)
+            return ahead[-1], (len(ahead) - 1) % WIDTH
     values, best = deviances(x, work, model, trials), -1
     for lane in range(WIDTH):
         if values[lane] < value:
             value, best = values[lane], lane
-            for i in range(len(point)):
-                point[i] = trials[lane, i]
+            _copy(trials[lane], point)
     return value, best

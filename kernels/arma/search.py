@@ -9,13 +9,13 @@ import numpy as np
 
 from kernels.arma.likelihood import AR, DEVIANCE, MEAN, RESULT, SCALE, workspace
 from kernels.arma.models import CORRELATED, Model
-from kernels.arma.newton import deviances, iterate
+from kernels.arma.newton import deviances, iterate, stencil_size
 from kernels.jit import Floats, kernel
 
 _MAX_ITERATIONS = 50
 # A descent is given up when this many gains like its last, and the slack, would not lead.
 _HOPE, _SLACK = 3.0, 0.2
-_SAME_PEAK = 0.1
+_SAME_PEAK = 0.2
 
 
 class Effort(NamedTuple):
@@ -72,6 +72,7 @@ def _race(
     Each step that takes the lead is recorded in `out`, which saves evaluating the winner again.
     """
     waiting = deviances(x, work, model, points)
+    around = np.empty(stencil_size(points.shape[1]))
     leader, lead, used = _lowest(waiting), np.inf, 0
     # Measured from the best start, the margin widens by itself where the starts are poor.
     cutoff = waiting[leader] + effort.margin
@@ -81,12 +82,13 @@ def _race(
         if value == np.inf or value > cutoff:
             break
         _strike_out(points, waiting, i, model, effort.radius)
+        around[-1], bar = np.nan, lead + _SLACK
         for _ in range(_MAX_ITERATIONS):
-            reached, lane = iterate(x, work, model, points[i], value)
+            reached, lane = iterate(x, work, model, points[i], around, value, effort.tolerance, bar)
             gain, value, used = value - reached, reached, used + 1
             if lane >= 0 and value < lead:
                 _record(work, lane, model.order, out)
-            if gain < effort.tolerance or value - _HOPE * gain - _SLACK > lead:
+            if gain < effort.tolerance or value - _HOPE * gain > bar:
                 break
             if value > lead and _distance(points, i, leader, model) < _SAME_PEAK:
                 break

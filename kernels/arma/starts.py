@@ -19,9 +19,9 @@ _THETAS = np.array([
 _LARGEST_PARTIAL = 0.9995  # of a start
 
 _BEST_START = Effort(margin=0.0, radius=1.0, iterations=1)
-_SCREENED = Effort(margin=2.0, radius=0.5, iterations=16)
+_SCREENED = Effort(margin=1.2, radius=0.5, iterations=16)
 _CLIMBED = Effort(margin=3.0, radius=0.2, iterations=1, tolerance=0.01)
-_ALONG_THETA = Effort(margin=0.7, radius=0.06, iterations=12)
+_ALONG_THETA = Effort(margin=0.7, radius=0.2, iterations=12)
 _SMALL_VARIANCES = Effort(margin=1.5, radius=0.01, iterations=12)
 _SCATTERED = Effort(margin=12.0, radius=0.2, iterations=60)
 
