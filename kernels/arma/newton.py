@@ -5,7 +5,7 @@ import numpy as np
 from kernels.arma.likelihood import DEVIANCE, POINT, RESULT
 from kernels.arma.models import Model, evaluate
 from kernels.core.lanes import WIDTH
-from kernels.jit import Floats, inline, kernel
+from kernels.jit import Floats, kernel
 
 _DELTA = 1e-4  # of the finite differences
 # One trial step for each lane: multiples of Newton's, then damped ones of about these lengths.

@@ -20,7 +20,7 @@ from rootwatch.sample import Sample
 from rootwatch.sample.bridges import runs
 
 # Part of every key. Raise it when a change alters results, so that stored ones are computed anew.
-REVISION = 2
+REVISION = 3
 
 DIAGNOSIS = "diagnosis"  # stored among the computations, though it is no test
 

@@ -4,6 +4,8 @@ import pytest
 
 from kernels.core.lanes import WIDTH, exponent, get, mantissa, put, spread, sqrt
 from kernels.core.linalg import dot
+from kernels.core.logarithm import log
+from kernels.jit import kernel
 
 
 def every_operation(array):
@@ -35,3 +37,24 @@ def test_dot_is_right_and_the_same_for_every_layout(length):
     a, b = pairs[:length, 0], pairs[::-1, 1]
     assert dot(a, b) == pytest.approx(a @ b[:length], abs=1e-12)
     assert dot(a, b) == dot(a.copy(), b.copy())
+
+
+@kernel
+def take_logs(array):
+    for column in range(array.shape[1]):
+        put(array, 0, column, log(get(array, 0, column)))
+
+
+def test_the_logarithm_is_numpys_over_the_whole_range():
+    generator = np.random.default_rng(0)
+    values = np.exp(generator.uniform(-1, 1, (1, 500, WIDTH)) * np.geomspace(1e-12, 700, WIDTH))
+    values[0, 0] = 1, 2, 0.5, 2**0.5, 0.5**0.5, 1e308, 3e-308, np.inf
+    expected = np.log(values)
+    take_logs(values)
+    np.testing.assert_allclose(values, expected, rtol=1e-15)
+
+
+def test_the_logarithm_of_what_is_not_positive_is_nan():
+    values = np.array([[[0.0, -0.0, -1.0, -np.inf, np.nan, 1e-320, -1e-320, -1e300]]])
+    take_logs(values)
+    assert np.isnan(values).all()

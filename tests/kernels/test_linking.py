@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from numba.core.errors import TypingError
 
+from kernels.arma.likelihood import workspace
 from kernels.core.autoregression import predictors
 from kernels.core.linalg import dot
 from kernels.jit import dispatcher, kernel
@@ -54,3 +55,8 @@ def test_a_wrong_argument_is_an_error_and_leaves_the_collector_on():
     with pytest.raises(TypingError):
         dot("text", 1.0)
     assert gc.isenabled()
+
+
+def test_an_error_inside_a_callee_reaches_python():
+    with pytest.raises(ValueError, match="negative dimensions"):
+        workspace(-10)
