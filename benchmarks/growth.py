@@ -11,6 +11,7 @@ import numpy as np
 import rootwatch as rw
 
 BASE = {"length": 200, "series": 10, "reps": 199}
+ROUNDS = 5
 PANELS = ("panel", "cips")
 TESTS = {
     "mdf": {},
@@ -31,14 +32,19 @@ def seconds(name, length, series, reps):
     return time.process_time() - began
 
 
+def growth(name, size):
+    """The median of rounds taken in turns, since the machine's speed drifts."""
+    larger = BASE | {size: 10 * BASE[size]}
+    return np.median([seconds(name, **larger) / seconds(name, **BASE) for _ in range(ROUNDS)])
+
+
 def main():
     warnings.simplefilter("ignore")
     print(f"from {BASE}")
     for name in TESTS:
         base = min(seconds(name, **BASE) for _ in range(4))
         sizes = [size for size in BASE if size != "series" or name in PANELS]
-        grown = {size: seconds(name, **BASE | {size: 10 * BASE[size]}) / base for size in sizes}
-        shown = ", ".join(f"{size} × {factor:.1f}" for size, factor in grown.items())
+        shown = ", ".join(f"{size} × {growth(name, size):.1f}" for size in sizes)
         print(f"{name:<14}{1e3 * base:7.0f} ms; {shown}", flush=True)
     print(f"gsadf on 1,680 with 499 draws: {seconds('gsadf', 1680, 1, 499):.1f} s")
 
