@@ -10,6 +10,7 @@ from kernels.arma.fits import Fits, Growth, fit
 from kernels.arma.models import ARIMA, CORRELATED, LOCAL_TREND, STATIONARY, UNCORRELATED, Model
 from kernels.arma.search import Effort
 from kernels.arma.spectrum import yule_walker
+from kernels.core.autoregression import ar_product
 from kernels.jit import Floats
 
 _THETAS = np.array([
@@ -67,14 +68,6 @@ def _pairs(left: Floats, right: Floats) -> Floats:
     return both.reshape(*both.shape[:-3], -1, both.shape[-1])
 
 
-def _with_root(phi: Floats, roots: Floats) -> Floats:
-    """The coefficients of phi(L) (1 - root L), from (rows, order) to (rows, roots, order + 1)."""
-    ones = np.ones((len(phi), 1))
-    padded, shifted = np.hstack([phi, 0 * ones]), np.hstack([ones, -phi])
-    longer: Floats = padded[:, None] + roots[:, None] * shifted[:, None]
-    return longer
-
-
 def _ar_given_theta(data: Growth, lags: tuple[int, ...], thetas: Floats) -> Floats:
     phi = np.empty((len(data.x), len(thetas), len(lags)))
     cosines = data.spectrum.cosines(max((1, *lags)))
@@ -103,9 +96,9 @@ def fit_arima(data: Growth, null: Fits) -> Fits:
     ]
     if lags and not model.skipped:
         # A narrow peak that the approximation misses: AR and MA roots that nearly cancel at -1.
-        shorter = _ar_given_theta(data, lags[:-1], np.zeros(1))[:, 0]
+        shorter = _ar_given_theta(data, lags[:-1], np.zeros(1))
         n = data.x.shape[1]
-        phi = _with_root(shorter, np.array([0.3, 1.3, 4.0, 8.0]) / n - 1)
+        phi = ar_product(shorter, np.array([[0.3], [1.3], [4.0], [8.0]]) / n - 1)
         starts.append(_pairs(_ar_coordinates(phi), np.array([[0.0], [2.6]]) / n - 1))
     return fit(data, model, (np.hstack(starts), _ALONG_THETA))
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from kernels.arma.spectrum import Spectrum
 from kernels.arma.uc_climb import climb
+from kernels.core.autoregression import ar_product
 from kernels.core.lanes import WIDTH
 from kernels.jit import Floats
 
@@ -28,17 +29,6 @@ def _even_points(points: int, dimensions: int) -> Floats:
     return np.outer(np.arange(points) + 0.5, np.sqrt([*islice(primes, dimensions)])) % 1
 
 
-def _times(phi: Floats, factor: Floats) -> Floats:
-    """The AR coefficients of the product of two lag polynomials, along the last axis."""
-    p, q = phi.shape[-1], factor.shape[-1]
-    out = np.zeros((*np.broadcast_shapes(phi.shape[:-1], factor.shape[:-1]), p + q))
-    out[..., :p] = phi
-    out[..., :q] += factor
-    for lag in range(q):
-        out[..., lag + 1 : lag + 1 + p] -= factor[..., lag, None] * phi
-    return out
-
-
 def _scatter(
     phi: Floats, order: int, groups: int, ranges: tuple[tuple[float, float], ...]
 ) -> Floats:
@@ -50,7 +40,7 @@ def _scatter(
         modulus = np.interp(next(shares), (0, 1), moduli)
         cosine = np.cos(np.pi * next(shares) ** _TOWARDS_LONG_PERIODS)
         pair, single = [2 * modulus * cosine, -(modulus**2)], [np.copysign(modulus, cosine)]
-        phi = _times(phi, np.column_stack(pair if missing > 1 else single))
+        phi = ar_product(phi, np.column_stack(pair if missing > 1 else single))
     rest = np.column_stack([np.sin(angle), np.cos(angle), np.full(angle.size, _OWN_VARIANCE)])
     return np.concatenate([phi, np.broadcast_to(rest, (*phi.shape[:-1], 3))], axis=-1)
 
@@ -70,7 +60,7 @@ def candidates(spectrum: Spectrum, order: int, shorter: Floats) -> tuple[Floats,
     edge = climb(
         spectrum, _scatter(no_roots, order - 1, (groups + 1) // 2, _BESIDE_A_UNIT_ROOT), 0.0
     )
-    ends.append(np.dstack([_times(edge[..., :-3], np.array([_ALMOST_ONE])), edge[..., -3:]]))
+    ends.append(np.dstack([ar_product(edge[..., :-3], np.array([_ALMOST_ONE])), edge[..., -3:]]))
     found = np.hstack(ends)
     a, b, w = np.moveaxis(found[..., -3:], -1, 0)
     return found[..., :-3], a / b, np.sqrt(w) / np.abs(b)

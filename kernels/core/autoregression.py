@@ -160,3 +160,14 @@ def fit_about_trend(start: Floats, columns: Floats, regime: Ints, order: int, ca
         if gain < 1e-12:
             break
     return point
+
+
+def ar_product(phi: Floats, factor: Floats) -> Floats:
+    """The AR coefficients of the product of two lag polynomials, along the last axis."""
+    p, q = phi.shape[-1], factor.shape[-1]
+    out = np.zeros((*np.broadcast_shapes(phi.shape[:-1], factor.shape[:-1]), p + q))
+    out[..., :p] = phi
+    out[..., :q] += factor
+    for lag in range(q):
+        out[..., lag + 1 : lag + 1 + p] -= factor[..., lag, None] * phi
+    return out
