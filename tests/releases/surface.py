@@ -61,11 +61,12 @@ def library():
     for name in catalogue.NAMES:
         found[f"rootwatch.{name}"]["names"] += list(BootstrapOptions.__annotations__)
         found[f"options of {name}"] = {"names": list(catalogue.find(name).model_fields)}
-    members = [field.name for field in dataclasses.fields(rw.Result)]
-    found["rootwatch.Result"] = {"ordered": members, "names": [*members, *vars(rw.Result)]}
-    found["rootwatch.Result"]["names"] = sorted(
-        {name for name in found["rootwatch.Result"]["names"] if not name.startswith("_")}
-    )
+    for kind in (rw.Result, rw.VerdictResult):
+        members = [field.name for field in dataclasses.fields(kind)]
+        found[f"rootwatch.{kind.__name__}"] = {
+            "ordered": [name for name in members if not name.startswith("_")],
+            "names": sorted({name for name in (*members, *vars(kind)) if not name.startswith("_")}),
+        }
     return found
 
 

@@ -1,7 +1,7 @@
 """Write a release's small warehouse from invented data.
 
 From a checkout of that release: `python -m tests.releases.write_warehouse FOLDER`. The folder then
-holds the files, the configuration and the warehouse of three runs, with rows in every table.
+holds the files, the configuration, the monitor's warehouse and a batch's, with rows in every table.
 """
 
 import gzip
@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from cli.main import main
 from tests.processes import autoregression, noise, quarterly, walk
 from tests.projects import Project
 
@@ -33,6 +34,16 @@ id = "ratio"
 derive = "rate / output"
 covariates = ["rate"]
 tests = ["zma"]
+
+[[series]]
+id = "price"
+file = "price"
+overdue_days = 0
+
+[[panels]]
+id = "all"
+series = ["output", "rate", "price"]
+reps = 19
 """
 DESIGN = 'samples = 4\nreps = 19\n[[table]]\ntests = ["adf"]\nprocesses = [{ nobs = 40 }]\n'
 
@@ -45,21 +56,29 @@ def write(folder):
     rate = quarterly((5 + noise(3, 80)).round(2))
     project.write("output.csv", output)
     project.write("rate.csv", {"1980-01-15": rate})
+    price = quarterly((9 + noise(4, 81)).round(2))
+    project.write("price/1980-01-20.csv", price[:80])
     assert not project.configure(SERIES, BATTERY.format(reps=99)).run().failures
     assert not project.configure(SERIES, BATTERY.format(reps=199)).run().failures
     rate.iloc[-1] += 0.25  # a correction, and then a release that changes a verdict
     project.write("rate.csv", {"1980-01-15": rate})
     project.write("output.csv", output | {"1980-07-30": quarterly(revised)})
+    project.write("price/1980-04-20.csv", price)  # which is retracted
+    project.write("price/1980-05-20.csv", price[:40])  # which is held, as it ends early
     assert not project.run().failures
-    (folder / "design.toml").write_text(DESIGN)
+    assert main(["retract", "price", "1980-04-20", "--config", str(project.config)]) == 0
+    assert not project.run().failures
+    from flows.batch import batch
     from flows.simulate import simulate
 
+    batch(project.config, ["output"], reps=19, vary={"trend": ["c", "ct"]}, name="trends")
+    (folder / "design.toml").write_text(DESIGN)
     simulate(str(folder / "design.toml"), config=project.config)
     (folder / "design.toml").unlink()
-    packed = gzip.compress(project.warehouse.read_bytes(), mtime=0)
-    (folder / "rootwatch.duckdb.gz").write_bytes(packed)
-    shutil.rmtree(folder / "rootwatch.duckdb.store")
-    project.warehouse.unlink()
+    for warehouse in folder.glob("*.duckdb"):
+        Path(f"{warehouse}.gz").write_bytes(gzip.compress(warehouse.read_bytes(), mtime=0))
+        shutil.rmtree(f"{warehouse}.store")
+        warehouse.unlink()
 
 
 if __name__ == "__main__":
