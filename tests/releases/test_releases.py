@@ -25,18 +25,21 @@ KEPT = {
     "all_results": "* EXCLUDE (is_current)",
     "alerts": "*",
     "runs": "*",
+    "simulations": "*",
 }
+KEPT_FROM_FORMAT_6 = ("held_vintages", "retracted_vintages", "panel_results", "panel_members")
+BATCH_VIEWS = ("specifications", "specification_results")
 
 
 def unpack(release, folder):
     shutil.copytree(release, folder, dirs_exist_ok=True)
-    project = Project(folder)
-    project.warehouse.write_bytes(gzip.decompress((release / "rootwatch.duckdb.gz").read_bytes()))
-    return project
+    for packed in release.glob("*.gz"):
+        (folder / packed.stem).write_bytes(gzip.decompress(packed.read_bytes()))
+    return Project(folder)
 
 
-def rows_of(project, view, columns):
-    with duckdb.connect(str(project.warehouse), read_only=True) as connection:
+def rows_of(warehouse, view, columns="*"):
+    with duckdb.connect(str(warehouse), read_only=True) as connection:
         cursor = connection.execute(f"SELECT {columns} FROM {view}")
         names = ", ".join(f'"{column[0]}"' for column in cursor.description)
         return names, Counter(map(repr, cursor.fetchall()))
@@ -51,8 +54,8 @@ def release(request):
 def upgraded(release, tmp_path_factory, prefect_server):
     """The release's folder after one run of this checkout, and the rows that it had before."""
     project = unpack(release, tmp_path_factory.mktemp("upgraded"))
-    views = KEPT | {"simulations": "*"}
-    before = {view: rows_of(project, view, columns) for view, columns in views.items()}
+    views = KEPT | dict.fromkeys(KEPT_FROM_FORMAT_6 if release.name != "format_2" else (), "*")
+    before = {view: rows_of(project.warehouse, view, columns) for view, columns in views.items()}
     return project, before, project.run()
 
 
@@ -83,9 +86,21 @@ def test_the_warehouse_survives_a_run(upgraded):
     assert summary.n_vintages == 0
     for view, (columns, rows) in before.items():
         assert rows, f"the fixture has no {view}"
-        assert rows - rows_of(project, view, columns)[1] == Counter(), view
+        assert rows - rows_of(project.warehouse, view, columns)[1] == Counter(), view
     assert project.column("SELECT max(version) FROM _rootwatch.format") == [schema.FORMAT]
     assert project.column("SELECT count(*) FROM verdicts WHERE series_id = 'output'") == [3]
+
+
+def test_a_released_batch_survives_the_next_batch(tmp_path, prefect_server):
+    from flows.batch import batch
+
+    project = unpack(Path(__file__).parent / "format_6", tmp_path)
+    warehouse = tmp_path / "rootwatch-batch.duckdb"
+    before = {view: rows_of(warehouse, view) for view in BATCH_VIEWS}
+    assert batch(project.config, ["rate"], reps=19, name="later").failures == []
+    for view, (columns, rows) in before.items():
+        assert rows, f"the fixture has no {view}"
+        assert rows - rows_of(warehouse, view, columns)[1] == Counter(), view
 
 
 def test_an_upgrade_raises_no_alert(upgraded):
