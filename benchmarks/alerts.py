@@ -13,15 +13,15 @@ import numpy as np
 from scipy.signal import lfilter
 
 from rootwatch import catalogue
-from rootwatch.bootstrap.engine import evaluate
+from rootwatch.alerts.policy import EveryChange, LastingChange
+from rootwatch.bootstrap.fitted_test import evaluate
 from rootwatch.config.recipe import SeriesInput
 from rootwatch.config.sampling import build_sample
 from rootwatch.config.series import SeriesConfig
 from rootwatch.data.series import Snapshot
-from rootwatch.monitor.lasting import EveryChange, LastingChange
-from rootwatch.monitor.verdicts import decide
 from rootwatch.sources.files import ReadOptions
 from rootwatch.sources.reading import read_contents
+from rootwatch.verdicts.rule import decide
 
 FIRST, LAST = 120, 160  # quarters
 QUARTERS = (np.datetime64("1960-01") + 3 * np.arange(LAST + 1)).astype("datetime64[D]")

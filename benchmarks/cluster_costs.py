@@ -14,10 +14,10 @@ import pandas as pd
 import psutil
 from scipy.signal import lfilter
 
-from flows.embedded import quiet_prefect
+from flows.runtime.embedded import quiet_prefect
 from rootwatch.config.battery import Battery
 from rootwatch.data.calendars import span
-from rootwatch.monitor.jobs import Job
+from rootwatch.jobs.queue import Job
 from rootwatch.sample.gaps import unbroken
 
 NOBS, VINTAGES, SAMPLES, TASKS = 260, 12, 8, 50
@@ -65,7 +65,7 @@ def task_costs(address):
     from distributed import Client
     from prefect import flow
 
-    from tasks.compute import run_jobs
+    from tasks.dispatch import run_jobs
     from tasks.pool import open_pool
 
     @flow

@@ -63,10 +63,10 @@ def batch(
         Where to write, relative to the configuration. By default, the monitor's warehouse with
         -batch added to its name.
     """
-    from flows.embedded import quiet_prefect
+    from flows.runtime.embedded import quiet_prefect
     from rootwatch.config import flags, grid
     from rootwatch.config.file import locate
-    from warehouse.batch_setup import configure
+    from warehouse.batches import configure
 
     overrides: dict[str, Any] = {
         "tests": flags.split(test) or None, "reps": reps, "seed": seed, "start": start, "end": end,

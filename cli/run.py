@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from cyclopts import Parameter
 
 from cli.locate import DEFAULT_CONFIG
-from cli.panels import print_panels
+from cli.output import cell
 from cli.status import print_verdicts
 
 if TYPE_CHECKING:
@@ -28,8 +28,8 @@ def run(
     test_alert
         Only send a test message through each channel in [alerts].
     """
-    from flows import failures
-    from flows.embedded import prepare_environment
+    from flows.runtime import failures
+    from flows.runtime.embedded import prepare_environment
     from rootwatch.config.file import locate
     from rootwatch.config.settings import load
     from rootwatch.errors import ConfigError
@@ -55,10 +55,10 @@ def run(
 
 
 def _monitor(config: Path, settings: "Config") -> "Summary":
-    from flows import idle, warm_up
-    from flows.embedded import quiet_prefect
-    from flows.progress import say
-    from rootwatch.monitor.compile_ahead import announcing
+    from flows.runtime import idle, warm_up
+    from flows.runtime.embedded import quiet_prefect
+    from flows.runtime.progress import say
+    from rootwatch.methods.compile_ahead import announcing
 
     digest = idle.inputs_digest(config, settings)
     if summary := idle.run_if_idle(config, settings, digest):
@@ -71,8 +71,8 @@ def _monitor(config: Path, settings: "Config") -> "Summary":
 
 
 def _test_alert(config: Path, settings: "Config") -> int:
-    from flows.delivery import send_test_alert
-    from flows.embedded import quiet_prefect
+    from flows.runtime.delivery import send_test_alert
+    from flows.runtime.embedded import quiet_prefect
     from rootwatch.errors import ConfigError
 
     if settings.alerts.channels() == ["prefect"]:
@@ -82,3 +82,15 @@ def _test_alert(config: Path, settings: "Config") -> int:
     for channel, reason in refusals.items():
         print(f"{channel}: {f'failed ({reason})' if reason else 'sent'}")
     return 1 if any(refusals.values()) else 0
+
+
+def print_panels(warehouse: Path) -> None:
+    from warehouse.group_reporting import panel_reports
+    from warehouse.published import reading
+
+    with reading(warehouse) as connection:
+        panels = panel_reports(connection, None, None)
+    for panel in panels:
+        print(f"\n{cell(panel.title)}, as known on {panel.vintage}:")
+        for sentence in filter(None, (panel.finding, panel.beside_the_mean)):
+            print(f"  {cell(sentence)}")

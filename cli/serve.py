@@ -32,8 +32,8 @@ def serve(
     """
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):  # being stopped is how this command ends
-        from flows import failures
-        from flows.embedded import prepare_environment
+        from flows.runtime import failures
+        from flows.runtime.embedded import prepare_environment
         from rootwatch.config.settings import load
         from rootwatch.errors import ConfigError
 

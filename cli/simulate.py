@@ -73,7 +73,7 @@ def simulate(
     breaks
         With --file: auto, or known breaks such as mean=1973Q1,variance=1984Q1.
     """
-    from flows.embedded import quiet_prefect
+    from flows.runtime.embedded import quiet_prefect
     from rootwatch.config import flags
     from rootwatch.simulation.answer import series_blocks
     from rootwatch.simulation.design import SHIPPED, read_design

@@ -27,8 +27,8 @@ ORDER BY r.series_id"""
 
 def print_verdicts(path: Path, most: int | None = _MOST_ROWS) -> None:
     """Each series' newest verdict, its caveats, and why any of its tests has no result."""
+    from rootwatch.alerts.words import half_life_text
     from rootwatch.data.formats import format_pvalue
-    from rootwatch.monitor.alert_text import half_life_text
     from warehouse.published import reading, records
 
     with reading(path) as connection:
@@ -89,7 +89,7 @@ def status(
 
 
 def _problems(config: Path, max_age: float | None) -> list[str]:
-    from flows import health
+    from flows.runtime import health
     from rootwatch.errors import RootwatchError
     from warehouse.published import reading
 
@@ -111,7 +111,7 @@ def _problems(config: Path, max_age: float | None) -> list[str]:
 
 
 def _overview(config: Path) -> int:
-    from flows import health
+    from flows.runtime import health
     from rootwatch.config.salvage import salvage
     from warehouse.published import reading, records
 

@@ -10,7 +10,7 @@ from cyclopts import Parameter
 from cli.output import cell, print_table
 
 if TYPE_CHECKING:
-    from rootwatch.monitor.one_off import OneOff
+    from rootwatch.verdicts.one_off import OneOff
 
 Several = Annotated[list[str] | None, Parameter(negative=())]
 Switch = Annotated[bool, Parameter(negative=())]
@@ -105,9 +105,9 @@ def test(
         reading option (--decimal ,).
     """
     from rootwatch.config import flags
-    from rootwatch.monitor.compile_ahead import announcing
-    from rootwatch.monitor.one_off import one_off
+    from rootwatch.methods.compile_ahead import announcing
     from rootwatch.report import figure
+    from rootwatch.verdicts.one_off import one_off
 
     if plot:
         figure.check_plot_path(plot)
@@ -142,7 +142,7 @@ _FLAGS = [name for name in test.__annotations__ if name not in ("file", "options
 
 
 def _print(found: "OneOff") -> None:
-    from rootwatch.monitor.battery_result import COLUMNS, closing, table_rows
+    from rootwatch.verdicts.result import COLUMNS, closing, table_rows
 
     sample, results = found.sample, list(found.results.values())
     release = f", vintage {found.vintage}" if found.vintage else ""

@@ -12,9 +12,9 @@ from flows.ingest import ingest
 from flows.session import Session, open_session
 from rootwatch.config.batch import BatchConfig
 from rootwatch.config.panels import fits
-from rootwatch.monitor.batch_run import SpecificationRun
+from rootwatch.jobs.batch_run import SpecificationRun
 from warehouse import batches, vintages
-from warehouse.batch_setup import configure
+from warehouse.batches import configure
 from warehouse.runs import Summary
 
 

@@ -6,16 +6,15 @@ from pathlib import Path
 
 from prefect import flow
 
-from flows import progress
-from flows.alerting import raise_verdict_alerts
-from flows.panels import run_panels
+from flows.runtime import progress
+from flows.runtime.alerting import raise_verdict_alerts
+from flows.runtime.panels import run_panels
 from flows.session import Session, open_session
 from rootwatch.config.series import SeriesConfig
 from rootwatch.ingest.stored_series import StoredSeries
-from rootwatch.monitor import stages
-from rootwatch.monitor.job_queue import JobQueue
-from rootwatch.monitor.series_outcome import SeriesOutcome
-from rootwatch.monitor.series_run import SeriesRun
+from rootwatch.jobs import stages
+from rootwatch.jobs.queue import JobQueue
+from rootwatch.jobs.series_run import SeriesOutcome, SeriesRun
 from tasks.dispatch import dispatch
 from tasks.pool import Pool, open_pool
 from warehouse import results, vintages
@@ -82,7 +81,7 @@ def find_outcomes(session: Session, wanted: Wanted) -> list[SeriesOutcome]:
         _compute(session, queue, pool, "Testing")
         judgements = [stages.judge(plan, queue) for plan in plans]
         _compute(session, queue, pool, "Checking verdicts on")
-    outcomes = [stages.conclude(judgement, queue.outcomes) for judgement in judgements]
+    outcomes = [stages.conclude(judgement, queue) for judgement in judgements]
     for outcome in outcomes:
         for error in outcome.errors:
             _fail(session, f"{outcome.series_id}: {error}")
@@ -101,15 +100,15 @@ def _plans(session: Session, wanted: Wanted, queue: JobQueue) -> Iterator[stages
 
 
 def _compute(session: Session, queue: JobQueue, pool: Pool, verb: str) -> None:
-    """Each task's rows are committed as they come, so a killed run keeps its finished work."""
+    """Each task's outcomes are committed as they come, so a killed run keeps its finished work."""
     if not (jobs := queue.take_jobs()):
         return
     label = f"{verb} {len(jobs)} sample(s)"
     with progress.bar(label, sum(job.seconds() for job in jobs)) as advance:
-        for done, rows in dispatch(jobs, pool):
-            results.store_computations(session.writer, done, rows, session.summary.run_id)
-            queue.record(rows)
-            session.summary.n_computed += len(rows)
+        for done, found in dispatch(jobs, pool):
+            results.store_computations(session.writer, done, found, session.summary.run_id)
+            queue.record(found)
+            session.summary.n_computed += len(found)
             advance(sum(job.seconds() for job in done))
 
 

@@ -1,26 +1,33 @@
 """The ingest flow: sources to stored vintages."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 from prefect import flow
+from prefect.utilities.annotations import quote
 
-from flows import progress
-from flows.collect import collect
+from flows.runtime import progress
 from flows.session import Session, open_session
+from rootwatch.alerts import messages
 from rootwatch.config.series import SeriesConfig
 from rootwatch.data.periods import label
 from rootwatch.data.spans import Archive
 from rootwatch.errors import SourceError, UntestableError
 from rootwatch.ingest.derived import Derivation
 from rootwatch.ingest.new_vintages import SourceBatch
+from rootwatch.ingest.remote_feed import RemoteFeed
 from rootwatch.ingest.stored_series import StoredSeries
-from rootwatch.monitor import alerts
-from rootwatch.monitor.jobs import REVISION
+from tasks.fetch import fetch_remote, fred_key, read_files
+from tasks.pool import pack
 from warehouse import sources, vintages
 from warehouse.arrivals import take_in
 from warehouse.runs import Summary
 
 _INPUTS = "(inputs)"  # stands where a file's name would, for a derived series
+
+_MOST_TASKS = 20
 
 
 @flow(name="rootwatch-ingest", persist_result=False)
@@ -54,7 +61,7 @@ def _derive_all(session: Session) -> None:
     attempts: list[tuple[SeriesConfig, list[str]]] = []
     for entry in session.config.derived_in_order():
         try:
-            derivation = Derivation(entry, held, entries, REVISION)
+            derivation = Derivation(entry, held, entries)
             if seen[entry.key].get(_INPUTS) != derivation.fingerprint:
                 held[entry.id] = _derive(session, entry, derivation, held.get(entry.id))
             attempts.append((entry, []))
@@ -93,8 +100,30 @@ def _record_health(session: Session, attempts: list[tuple[SeriesConfig, list[str
     sources.record_health(writer, checked)
     session.summary.failures += [f"{e.id}: {health.error}" for e, health in checked if health.error]
     raised = [
-        alerts.for_failures(entry, health.failures, str(health.first_failed_run), str(health.error))
+        messages.for_failures(
+            entry, health.failures, str(health.first_failed_run), str(health.error)
+        )
         for entry, health in checked
         if health.failures >= settings.after_failures
     ]
     session.raise_alerts(raised)
+
+
+def collect(
+    session: Session, entries: list[SeriesConfig]
+) -> Iterator[list[tuple[SeriesConfig, SourceBatch]]]:
+    """One task after another: readers hold the interpreter, and a service's limit is shared."""
+    by_source: dict[str, list[SeriesConfig]] = defaultdict(list)
+    for entry in entries:
+        by_source[entry.source].append(entry)
+    groups = list(by_source.values())
+    seen, config = sources.files_read(session.writer), session.config
+    stored = vintages.before_holds(session.writer)
+    feed = RemoteFeed(stored, config.sdmx, partial(fred_key, config.fred.key_block))
+    for bundle in pack(groups, lambda _: 1.0, max(4, len(groups) / _MOST_TASKS)):
+        if files := [entry for group in bundle for entry in group if entry.file]:
+            batches = read_files(quote(files), session.locate(""), quote(seen))  # type: ignore[call-overload]
+            yield list(zip(files, batches, strict=True))
+        if remote := [entry for group in bundle for entry in group if entry.fred or entry.sdmx]:
+            batches = fetch_remote(quote(remote), quote(feed))  # type: ignore[call-overload]
+            yield list(zip(remote, batches, strict=True))

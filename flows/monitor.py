@@ -4,12 +4,12 @@ from pathlib import Path
 
 from prefect import flow
 
-from flows import failures, idle
-from flows.alerting import raise_run_alerts, raise_source_alerts
 from flows.battery import battery
-from flows.delivery import deliver
 from flows.ingest import ingest
 from flows.report import report
+from flows.runtime import failures, idle
+from flows.runtime.alerting import raise_run_alerts, raise_source_alerts
+from flows.runtime.delivery import deliver
 from flows.session import MONITOR, Session, open_session
 from rootwatch.errors import RootwatchError
 from warehouse import vintages

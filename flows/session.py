@@ -6,11 +6,11 @@ from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
-from flows.failures import PartialRunError as PartialRunError
-from flows.progress import say
+from flows.runtime.failures import PartialRunError as PartialRunError
+from flows.runtime.progress import say
+from rootwatch.alerts.messages import Alert
 from rootwatch.config.file import locate
 from rootwatch.config.settings import Config, load
-from rootwatch.monitor.alerts import Alert
 from warehouse import alerts as outbox
 from warehouse import runs
 from warehouse.errors import StorageError

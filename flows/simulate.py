@@ -5,8 +5,8 @@ from typing import Any
 
 from prefect import flow
 
-from flows import progress
 from flows.ingest import ingest
+from flows.runtime import progress
 from flows.session import Session, open_session
 from rootwatch.config.sampling import build_sample
 from rootwatch.config.settings import Config

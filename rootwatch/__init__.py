@@ -6,20 +6,20 @@ The names in `__all__` are the public library. Submodules are private and may ch
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from rootwatch.catalogue import NAMES
+from rootwatch.catalogue import HOMES as _TESTS
 from rootwatch.errors import ConfigError, SourceError, UntestableError
 from rootwatch.shadowing import check_not_hidden
 
 if TYPE_CHECKING:
     from rootwatch.catalogue import *  # noqa: F403
-    from rootwatch.monitor.battery_result import VerdictResult as VerdictResult
-    from rootwatch.monitor.direct import verdict as verdict
     from rootwatch.panels.functions import cips as cips
     from rootwatch.panels.functions import panel as panel
     from rootwatch.result import Result as Result
     from rootwatch.sample.breaks import Breaks as Breaks
     from rootwatch.sources.files import ReadWarning as ReadWarning
     from rootwatch.sources.reading import read as read
+    from rootwatch.verdicts.result import VerdictResult as VerdictResult
+    from rootwatch.verdicts.verdict import verdict as verdict
 
 __version__ = "0.2.0"
 
@@ -29,11 +29,11 @@ _HOMES = {
     "ReadWarning": "rootwatch.sources.files",
     "Result": "rootwatch.result",
     "read": "rootwatch.sources.reading",
-    "VerdictResult": "rootwatch.monitor.battery_result",
-    "verdict": "rootwatch.monitor.direct",
+    "VerdictResult": "rootwatch.verdicts.result",
+    "verdict": "rootwatch.verdicts.verdict",
     "cips": "rootwatch.panels.functions",
     "panel": "rootwatch.panels.functions",
-    **{name: f"rootwatch.methods.{name}" for name in NAMES},
+    **_TESTS,
 }
 
 __all__ = ["ConfigError", "SourceError", "UntestableError", *_HOMES]

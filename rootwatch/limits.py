@@ -1,6 +1,6 @@
 """Limits on input, set well above real use. docs/input-files.md lists them."""
 
-from rootwatch.errors import SourceError
+from rootwatch.errors import SourceError, UntestableError
 
 FILE_BYTES = 256 * 2**20
 UNPACKED_BYTES = 512 * 2**20
@@ -16,3 +16,12 @@ def enforce(count: int, limit: int, what: str) -> None:
     """Refuse a source that is past a limit."""
     if count > limit:
         raise SourceError(f"too many {what}: {count:,}, and the limit is {limit:,}")
+
+
+def check_longest(nobs: int, longest: int, work: str, remedy: str = "") -> None:
+    """`work` completes "too many observations to ..."."""
+    if nobs > longest:
+        raise UntestableError(
+            f"too many observations to {work}: {nobs:,}, and the limit is {longest:,}. "
+            f"{remedy or 'Test a shorter sample, or a lower frequency.'}"
+        )

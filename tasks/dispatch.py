@@ -3,18 +3,34 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from prefect import task
+from prefect.cache_policies import NO_CACHE
 from prefect.futures import as_completed
 
 from kernels.jit import Floats
-from rootwatch.bootstrap.engine import DrawExecutor, draw_seconds, join_draws, split_draws
-from rootwatch.bootstrap.fitted_test import FittedTest
-from rootwatch.monitor.jobs import Job, Row
-from tasks.compute import draw_span, run_jobs
+from rootwatch.bootstrap import fitted_test
+from rootwatch.bootstrap.engine import draw_seconds, join_draws, split_draws
+from rootwatch.bootstrap.fitted_test import DrawExecutor, FittedTest
+from rootwatch.computation import Outcome
+from rootwatch.jobs.panel_run import PanelJob, PanelRows
+from rootwatch.jobs.queue import Job
 from tasks.pool import Pool, pack
 
 
-def dispatch(jobs: Sequence[Job], pool: Pool) -> Iterator[tuple[list[Job], list[Row]]]:
-    """Jobs with their rows, as they finish."""
+@task(cache_policy=NO_CACHE, persist_result=False)
+def run_jobs(jobs: Sequence[Job]) -> dict[str, Outcome]:
+    return {key: found for job in jobs for key, found in job.run().items()}
+
+
+@task(cache_policy=NO_CACHE, persist_result=False)
+def draw_span(
+    fitted_tests: Sequence[fitted_test.FittedTest], start: int, stop: int
+) -> list[Floats]:
+    return fitted_test.draw(fitted_tests, start, stop)
+
+
+def dispatch(jobs: Sequence[Job], pool: Pool) -> Iterator[tuple[list[Job], dict[str, Outcome]]]:
+    """Jobs with their outcomes, as they finish."""
     budget = pool.task_seconds(sum(job.seconds() for job in jobs))
     small = [job for job in jobs if job.seconds() <= 2 * budget]
     groups = {
@@ -23,12 +39,11 @@ def dispatch(jobs: Sequence[Job], pool: Pool) -> Iterator[tuple[list[Job], list[
     for future in as_completed(list(groups)):
         group = groups.pop(future)
         try:
-            rows = future.result()
+            found = future.result()
         except Exception as error:  # such as a task that took its workers down
-            reason = f"{type(error).__name__}: {error}"
-            rows = [row for job in group for row in job.failed("error", reason)]
-        yield group, rows
-        rows.clear()  # the future keeps this list until the last task has finished
+            found = {key: one for job in group for key, one in job.failed(error).items()}
+        yield group, found
+        found.clear()  # the future keeps them until the last task has finished
     for job in jobs:
         if job.seconds() > 2 * budget:
             yield [job], job.run(_spread(pool, budget))
@@ -44,3 +59,24 @@ def _spread(pool: Pool, budget: float) -> DrawExecutor:
         return join_draws([future.result() for future in futures])
 
     return executor
+
+
+@task(cache_policy=NO_CACHE, persist_result=False)
+def run_panel_jobs(jobs: Sequence[PanelJob], threads: int) -> list[PanelRows]:
+    return [rows for job in jobs for rows in job.run(threads)]
+
+
+def dispatch_panels(
+    jobs: Sequence[PanelJob], pool: Pool, local: bool
+) -> Iterator[tuple[int, list[PanelRows]]]:
+    """How many jobs finished, and their rows. `local` cores that are spare share the draws."""
+    groups = pack(jobs, PanelJob.seconds, pool.task_seconds(sum(job.seconds() for job in jobs)))
+    threads = max(1, pool.workers // len(groups)) if local else 1
+    futures = {pool.submit(run_panel_jobs, jobs=group, threads=threads): group for group in groups}
+    for future in as_completed(list(futures)):
+        group = futures.pop(future)
+        try:
+            found = future.result()
+        except Exception as error:  # such as a task that took its workers down
+            found = [rows for job in group for rows in job.failed(error)]
+        yield len(group), found

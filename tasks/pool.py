@@ -7,10 +7,13 @@ from typing import Any, TypeVar
 
 from prefect import Task
 from prefect.futures import PrefectFuture
+from prefect.settings import get_current_settings
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 from prefect.utilities.annotations import quote
 
 from rootwatch.bootstrap.engine import count_workers
+from rootwatch.errors import ConfigError, RootwatchError
+from tasks import environment
 
 _Item = TypeVar("_Item")
 
@@ -40,7 +43,7 @@ class Pool:
 @contextmanager
 def open_pool(workers: int | None, cluster: str | None) -> Iterator[Pool]:
     if cluster:
-        from tasks.cluster import open_cluster
+        from tasks.pool import open_cluster
 
         with open_cluster(cluster) as (remote, threads):
             yield Pool(remote, threads, shortest=_USUAL)  # a task costs ten times as much there
@@ -63,3 +66,27 @@ def pack(
         groups[-1].append(item)
         spent += cost(item)
     return groups
+
+
+@contextmanager
+def open_cluster(address: str) -> Iterator[tuple[TaskRunner[Any], int]]:
+    """The runner, and the number of threads that its workers have."""
+    if not get_current_settings().api.url or environment.on_embedded_server.get():
+        raise ConfigError(
+            "a cluster needs a Prefect server that its workers can reach, and the embedded one "
+            "is for one machine. Start one with `prefect server start`, and set PREFECT_API_URL."
+        )
+    try:
+        from tasks.cluster_runner import ClusterRunner
+    except ModuleNotFoundError as error:
+        raise ConfigError(
+            f"a cluster needs rootwatch installed with its extra [cluster]: {error.name} is missing"
+        ) from None
+    with ClusterRunner(address) as runner:
+        threads = runner.connect()
+        try:
+            with runner.watched():
+                yield runner, threads
+        finally:  # the cause, in place of whatever error it led to
+            if runner.trouble:
+                raise RootwatchError(f"{runner.trouble}; the next run keeps the finished work")

@@ -6,10 +6,10 @@ from typing import Any
 
 from duckdb import DuckDBPyConnection
 
+from rootwatch.alerts import messages
+from rootwatch.alerts.messages import Alert
 from rootwatch.config.settings import Config
 from rootwatch.data.periods import label
-from rootwatch.monitor import alerts
-from rootwatch.monitor.alerts import Alert
 from warehouse.published import records
 
 _FACTS = """
@@ -59,12 +59,12 @@ def for_held_vintages(connection: DuckDBPyConnection) -> list[Alert]:
             FROM _rootwatch.alerts a
             WHERE a.kind = 'vintage_held' AND a.series_id = h.series_id AND a.raised_at >= h.since
         ) GROUP BY series_id, run_id ORDER BY series_id"""
-    return [alerts.for_held(*row) for row in connection.execute(query).fetchall()]
+    return [messages.for_held(*row) for row in connection.execute(query).fetchall()]
 
 
 def for_repairs(connection: DuckDBPyConnection) -> list[Alert]:
     query = "SELECT run_id, edit FROM runs WHERE flow = 'repair' ORDER BY started_at"
-    return [alerts.for_repair(*row) for row in connection.execute(query).fetchall()]
+    return [messages.for_repair(*row) for row in connection.execute(query).fetchall()]
 
 
 def for_overdue_series(connection: DuckDBPyConnection, config: Config) -> list[Alert]:
@@ -74,7 +74,7 @@ def for_overdue_series(connection: DuckDBPyConnection, config: Config) -> list[A
     news = connection.execute(query).fetchall()
     entries = config.entries_by_series({name: key for name, key, *_ in news})
     found = (
-        alerts.for_silence(name, entries[name], frequency, last, date.today())
+        messages.for_silence(name, entries[name], frequency, last, date.today())
         for name, _, frequency, last in news
         if name in entries
     )

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
 
+from rootwatch.alerts.messages import Alert
+from rootwatch.alerts.policy import AlertState
 from rootwatch.data.formats import plain
-from rootwatch.monitor.alert_policy import AlertState
-from rootwatch.monitor.alerts import Alert
 from warehouse.writer import Writer, now
 
 MOST_REJECTIONS = 3

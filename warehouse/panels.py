@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from rootwatch.monitor.panel_jobs import PanelRows
-from rootwatch.monitor.panel_run import PanelRun
+from rootwatch.jobs.panel_run import PanelRows, PanelRun
 from warehouse.writer import Writer
 
 

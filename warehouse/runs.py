@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from duckdb import DuckDBPyConnection
+
 from rootwatch import __version__
 from warehouse.writer import Writer, now
 
@@ -36,3 +38,20 @@ def finish(writer: Writer, summary: Summary, status: str) -> None:
     counts = summary.n_vintages, summary.n_computed
     with writer.transaction():
         writer.rows(query, now(), status, *counts, summary.failures, summary.run_id)
+
+
+def last_digest(connection: DuckDBPyConnection) -> str | None:
+    """Of the inputs that the last run left settled. An edit or a repair since then gives None."""
+    query = """SELECT CASE WHEN status IN ('ok', 'partial') THEN inputs_digest END
+        FROM _rootwatch.runs ORDER BY started_at DESC LIMIT 1"""
+    return next((digest for (digest,) in connection.execute(query).fetchall()), None)
+
+
+def mark(writer: Writer, run_id: str, digest: str) -> None:
+    with writer.transaction():
+        writer.rows("UPDATE _rootwatch.runs SET inputs_digest = ? WHERE run_id = ?", digest, run_id)
+
+
+def note_sources_checked(writer: Writer) -> None:
+    with writer.transaction():
+        writer.rows("UPDATE _rootwatch.sources SET checked_at = ?", now())

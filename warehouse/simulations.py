@@ -6,7 +6,6 @@ from dataclasses import asdict
 from typing import Any
 
 from rootwatch.data.formats import plain
-from rootwatch.monitor.jobs import options_of
 from rootwatch.simulation.ledger import Piece
 from rootwatch.simulation.rates import Rate
 from rootwatch.simulation.study import PVALUE_SOURCES, Study
@@ -50,7 +49,7 @@ def _row(rate: Rate) -> dict[str, Any]:
         "warned": rate.warned and rate.warned.value,
         "rejected_unwarned": rate.rejected_unwarned and rate.rejected_unwarned.value,
         "parameters": json.dumps(cell.process.parameters),
-        "options": json.dumps(plain(options_of(spec))),
+        "options": json.dumps(plain(spec.options)),
         "cell_key": cell.key,
     }
     for kind in PVALUE_SOURCES:

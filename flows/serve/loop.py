@@ -18,9 +18,9 @@ from prefect.client.schemas.schedules import CronSchedule
 from prefect.exceptions import PrefectException
 from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
-from flows import failures
-from flows.guard import child
-from flows.progress import say
+from flows.runtime import failures
+from flows.runtime.guard import child
+from flows.runtime.progress import say
 from flows.serve.deployment import FLOW, Deployment, checked, local_time, name_for, next_time
 from flows.serve.server import Server, open_server
 from rootwatch.config.file import locate

@@ -12,9 +12,9 @@ from pathlib import Path
 from prefect.client.orchestration import get_client
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
-from flows.embedded import LOOPBACK, SERVER_GRACE_SECONDS, check_access, configured_server
-from flows.guard import child
-from flows.progress import say
+from flows.runtime.embedded import LOOPBACK, SERVER_GRACE_SECONDS, check_access, configured_server
+from flows.runtime.guard import child
+from flows.runtime.progress import say
 from rootwatch.errors import ConfigError, RootwatchError
 from tasks import environment
 

@@ -8,8 +8,8 @@ from scipy.special import fdtrc
 from kernels.core import autoregression
 from kernels.jit import Floats
 from kernels.unit_root import dickey_fuller
-from rootwatch.bootstrap import trends
 from rootwatch.bootstrap.method import Method
+from rootwatch.models import trends
 from rootwatch.options import TERMS
 from rootwatch.sample import Sample
 from rootwatch.sample.bridges import runs

@@ -1,7 +1,7 @@
 """Running tests to their results. Python, the command line and the flows all come through here."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from typing import Any, TypedDict, get_args
@@ -9,8 +9,9 @@ from typing import Any, TypedDict, get_args
 import numpy as np
 
 from kernels.jit import Floats
-from rootwatch.bootstrap.fitted_test import FittedTest, TestSpec, draw
+from rootwatch.bootstrap.fitted_test import DrawExecutor, FittedTest, TestSpec, draw, evaluate
 from rootwatch.bootstrap.method import Method
+from rootwatch.computation import Computation, Outcome
 from rootwatch.errors import ConfigError, UntestableError
 from rootwatch.options import Bootstrap, Gaps, Resampling, unknown
 from rootwatch.result import Result
@@ -20,9 +21,6 @@ from rootwatch.sample.bridges import with_bridges
 from rootwatch.sample.exclusion import Exclude, with_exclusions
 from rootwatch.sample.inputs import Data, as_sample
 from rootwatch.sample.seasons import with_seasons
-
-# Like `draw`, by whatever means: (trials, start, stop) to each trial's draws.
-DrawExecutor = Callable[[Sequence[FittedTest], int, int], list[Floats]]
 
 Seed = int | np.random.Generator | None
 
@@ -44,7 +42,7 @@ class DrawingOptions(TypedDict, total=False):
 
 
 class BootstrapOptions(DrawingOptions, total=False):
-    """The keywords that every test takes; `rootwatch.methods.base.help_pages` explains them."""
+    """The keywords that every test takes; `rootwatch.methods.help_pages` explains them."""
 
     exclude: Exclude
     gaps: Gaps
@@ -85,32 +83,16 @@ def whole_seed(seed: Seed) -> int:
     return seed
 
 
-def evaluate(
-    sample: Sample, specs: Sequence[TestSpec], executor: DrawExecutor = draw
-) -> list[Result | UntestableError]:
-    """The result of each request, or the reason that it has none."""
-    outcomes: dict[int, Result | UntestableError] = {}
-    fitted_tests: dict[int, FittedTest] = {}
-    for index, spec in enumerate(specs):
-        try:
-            fitted_tests[index] = FittedTest.start(sample, spec)
-        except UntestableError as error:
-            outcomes[index] = error
-    draws = {index: fitted.no_draws() for index, fitted in fitted_tests.items()}
-    while fitted_tests:
-        spans = {
-            i: (len(draws[i]), fitted.draws_wanted(draws[i])) for i, fitted in fitted_tests.items()
-        }
-        start, stop = min(spans.values())
-        due = [index for index, span in spans.items() if span == (start, stop)]
-        if stop == start:
-            outcomes |= {index: fitted_tests.pop(index).result(draws[index]) for index in due}
-            continue
-        for index, more in zip(
-            due, executor([fitted_tests[i] for i in due], start, stop), strict=True
-        ):
-            draws[index] = np.concatenate([draws[index], more])
-    return [outcomes[index] for index in range(len(specs))]
+def compute(
+    sample: Sample, computations: Mapping[str, Computation], executor: DrawExecutor = draw
+) -> dict[str, Outcome]:
+    """As if each were run alone, but the tests share their draws, and `executor` makes them."""
+    tests = {key: one for key, one in computations.items() if isinstance(one, TestSpec)}
+    found = dict(zip(tests, evaluate(sample, list(tests.values()), executor), strict=True))
+    return {
+        key: Outcome.of(found[key]) if key in found else one.run(sample)
+        for key, one in computations.items()
+    }
 
 
 def count_workers(workers: int | None) -> int:

@@ -1,17 +1,18 @@
 """One test on one sample: its statistic, its fitted null, its draws and its result."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from kernels.jit import Floats
 from rootwatch.bootstrap import caveats, pvalues
-from rootwatch.bootstrap.method import Estimate, Method, NullModel, Tabled
-from rootwatch.bootstrap.noise import BLOCK, Noise
-from rootwatch.bootstrap.null_models import ArmaCycle
+from rootwatch.bootstrap.method import Findings, Method, NullModel, Tabled
+from rootwatch.computation import Outcome
 from rootwatch.errors import ConfigError, UntestableError
+from rootwatch.models.noise import BLOCK, Noise
+from rootwatch.models.null_models import ArmaCycle
 from rootwatch.options import Bootstrap, Resampling
 from rootwatch.result import Result
 from rootwatch.sample import Batch, Sample
@@ -26,7 +27,7 @@ _BATCH_VALUES = 70_000  # keeps a batch of draws in the processor's cache
 
 @dataclass(frozen=True)
 class TestSpec:
-    """A test with its options, and how to resample it."""
+    """A test as a `Computation`: with its options, and how to resample it."""
 
     method: Method
     resampling: Resampling
@@ -42,8 +43,28 @@ class TestSpec:
     def bootstrap(self) -> Bootstrap:
         return self.resampling.bootstrap or self.method.default_bootstrap()
 
+    @property
+    def name(self) -> str:
+        return self.method.name
+
+    @property
+    def revision(self) -> int:
+        return self.method.revision
+
+    @property
+    def null(self) -> str:
+        return self.method.null
+
+    @property
+    def options(self) -> Mapping[str, Any]:
+        """The keywords that compute it again from Python."""
+        resampling = self.resampling.model_dump() | {"bootstrap": self.bootstrap}
+        return self.method.model_dump() | resampling
+
+    def run(self, sample: Sample) -> Outcome:
+        return Outcome.of(evaluate(sample, [self])[0])
+
     def seconds(self, nobs: int) -> float:
-        """A rough cost, for sharing out work."""
         return 0.002 + self.resampling.reps * self.method.draw_seconds(nobs)
 
     def check_inputs(self, covariates: bool, breaks: bool) -> None:
@@ -63,7 +84,7 @@ class FittedTest:
     sample: Sample  # seasonally adjusted, if the test leaves that to us
     tested: Sample  # and then standardized
     observed: Floats
-    estimate: Estimate
+    findings: Findings
     null: NullModel
 
     @classmethod
@@ -78,16 +99,16 @@ class FittedTest:
             observed = method.statistics(tested.as_batch()).reshape(-1)
             if np.isnan(observed[0]):
                 raise np.linalg.LinAlgError
-            estimate = method.estimate(tested)
+            findings = method.findings(tested)
             # A walk always seems to kink somewhere, so its null keeps the evident breaks alone.
             fitted_to = sample if method.null == "stationary" else given
-            null = method.null_model(fitted_to, spec.bootstrap, estimate)
+            null = method.null_model(fitted_to, spec.bootstrap, findings)
         except np.linalg.LinAlgError:
             raise UntestableError(
                 f"{method.name} cannot be computed on this sample: its fit is degenerate, as "
                 "with collinear regressors or a series that rarely moves; try fewer lags"
             ) from None
-        return cls(spec, sample, tested, observed, estimate, null)
+        return cls(spec, sample, tested, observed, findings, null)
 
     def no_draws(self) -> Floats:
         return np.empty((0, self.observed.size))
@@ -105,7 +126,7 @@ class FittedTest:
         statistic, draws = self.compare(parts)
         # No table holds after standardization, nor after a search for breaks.
         standardized = self.sample.regimes or self.sample.search
-        tabled = None if standardized else method.tabled(statistic, self.estimate, self.tested)
+        tabled = None if standardized else method.tabled(statistic, self.findings, self.tested)
         tabled = tabled or Tabled(None, {})
         leading, error, failed = tabled, None, int(np.isnan(draws).sum())
         if draws.size:
@@ -115,7 +136,7 @@ class FittedTest:
             leading = Tabled(pvalue, critical, "<" if pvalue * (draws.size + 1) < 1.5 else None)
         extra = method.bootstrap_details(self.tested, self.observed, parts, resampling)
         model = {"bootstrap_model": self.null.name} if isinstance(self.null, ArmaCycle) else {}
-        details = {**treatment(self.sample), **model, **self.estimate.details, **extra}
+        details = {**treatment(self.sample), **model, **self.findings.details, **extra}
         return Result(
             test=method.name,
             title=method.title,
@@ -128,8 +149,8 @@ class FittedTest:
             pvalue_tabled_bound=tabled.bound,
             critical_values=leading.critical_values,
             critical_values_tabled=tabled.critical_values,
-            lags=self.estimate.lags,
-            nobs=self.estimate.nobs,
+            lags=self.findings.lags,
+            nobs=self.findings.nobs,
             reps=draws.size,
             failed_draws=failed,
             bootstrap=self.spec.bootstrap if draws.size else None,
@@ -149,13 +170,13 @@ class FittedTest:
 
     def caveats(self) -> tuple[str, ...]:
         found = caveats.for_test(self.sample, self.spec.method)
-        return tuple(dict.fromkeys((*self.estimate.caveats, *(caveat.text for caveat in found))))
+        return tuple(dict.fromkeys((*self.findings.caveats, *(caveat.text for caveat in found))))
 
     def warnings(self) -> tuple[str, ...]:
         found = (
             *self.sample.notes,
             *self.caveats(),
-            *self.estimate.warnings,
+            *self.findings.warnings,
             *self.null.warnings(self.sample),
         )
         return tuple(dict.fromkeys(found))
@@ -207,6 +228,38 @@ def draw(fitted_tests: Sequence[FittedTest], start: int, stop: int) -> list[Floa
             values = fitted.spec.method.statistics(batches[key])
             draws[low - start : high - start] = values.reshape(high - low, -1)
     return out
+
+
+# Like `draw`, by whatever means: (trials, start, stop) to each trial's draws.
+DrawExecutor = Callable[[Sequence[FittedTest], int, int], list[Floats]]
+
+
+def evaluate(
+    sample: Sample, specs: Sequence[TestSpec], executor: DrawExecutor = draw
+) -> list[Result | UntestableError]:
+    """The result of each request, or the reason that it has none."""
+    outcomes: dict[int, Result | UntestableError] = {}
+    fitted_tests: dict[int, FittedTest] = {}
+    for index, spec in enumerate(specs):
+        try:
+            fitted_tests[index] = FittedTest.start(sample, spec)
+        except UntestableError as error:
+            outcomes[index] = error
+    draws = {index: fitted.no_draws() for index, fitted in fitted_tests.items()}
+    while fitted_tests:
+        spans = {
+            i: (len(draws[i]), fitted.draws_wanted(draws[i])) for i, fitted in fitted_tests.items()
+        }
+        start, stop = min(spans.values())
+        due = [index for index, span in spans.items() if span == (start, stop)]
+        if stop == start:
+            outcomes |= {index: fitted_tests.pop(index).result(draws[index]) for index in due}
+            continue
+        for index, more in zip(
+            due, executor([fitted_tests[i] for i in due], start, stop), strict=True
+        ):
+            draws[index] = np.concatenate([draws[index], more])
+    return [outcomes[index] for index in range(len(specs))]
 
 
 def _without_seasons(sample: Sample) -> Sample:

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Literal, Protocol
 import numpy as np
 
 from kernels.jit import Floats
-from rootwatch.bootstrap.noise import Noise
+from rootwatch.models.noise import Noise
 from rootwatch.options import Bootstrap, Bound, Null, Options, Resampling
 from rootwatch.result import NULL_WORDS
 from rootwatch.sample import Batch, Sample
@@ -28,7 +28,7 @@ class Tabled:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Findings:
     """What a test learned from the observed data, beside its statistic."""
 
     nobs: int
@@ -71,6 +71,7 @@ class Method(Options):
 
     name: ClassVar[str]
     title: ClassVar[str]
+    revision: ClassVar[int] = 3  # see `Computation.revision`
     null: ClassVar[Null]
     tail: ClassVar[Tail]  # where it rejects
     bootstraps: ClassVar[tuple[Bootstrap, ...]]  # the first is the default, as a rule
@@ -91,15 +92,15 @@ class Method(Options):
         """One statistic for each sample of the batch, or a row of parts; NaN where it fails."""
 
     @abstractmethod
-    def estimate(self, sample: Sample) -> Estimate:
+    def findings(self, sample: Sample) -> Findings:
         """The lags, details and warnings of the observed sample."""
 
-    def tabled(self, statistic: float, estimate: Estimate, sample: Sample) -> Tabled | None:
+    def tabled(self, statistic: float, findings: Findings, sample: Sample) -> Tabled | None:
         """The tabled p-value and critical values, where a distribution is known."""
         return None
 
     @abstractmethod
-    def null_model(self, sample: Sample, bootstrap: Bootstrap, estimate: Estimate) -> NullModel:
+    def null_model(self, sample: Sample, bootstrap: Bootstrap, findings: Findings) -> NullModel:
         """Fit the null to the sample as it was before standardization, with its regimes."""
 
     def combine(self, observed: Floats, draws: Floats, alpha: float) -> tuple[float, Floats]:

@@ -1,6 +1,6 @@
 """A battery: which tests to run, with which options, and which two decide the verdict."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from typing import Annotated, Any, Literal
 
@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, StrictInt, model_va
 
 from rootwatch import catalogue, limits
 from rootwatch.bootstrap.fitted_test import TestSpec
+from rootwatch.computation import Estimator
 from rootwatch.data.calendars import span
 from rootwatch.errors import ConfigError, SourceError
 from rootwatch.options import BootstrapModel, Gaps, Resampling, Trend, unknown
@@ -16,10 +17,13 @@ from rootwatch.sample.exclusion import span_ends
 VERDICT_NULLS = ("stationary", "unit_root")
 
 
-def _known_test(name: str) -> str:
-    if name not in catalogue.NAMES:
-        raise ValueError(unknown("test", name, catalogue.NAMES))
-    return name
+def _among(kind: str, known: Callable[[], Sequence[str]]) -> AfterValidator:
+    def check(name: str) -> str:
+        if name not in known():
+            raise ValueError(unknown(kind, name, known()))
+        return name
+
+    return AfterValidator(check)
 
 
 def last_day(given: Any) -> Any:
@@ -44,15 +48,18 @@ def _spans(given: Any) -> Any:
     return spans or "none"
 
 
-TestName = Annotated[str, AfterValidator(_known_test)]
+TestName = Annotated[str, _among("test", lambda: catalogue.NAMES)]
+_EstimateName = Annotated[str, _among("estimate", lambda: catalogue.ESTIMATES)]
+_AnyName = Annotated[str, _among("test", lambda: (*catalogue.NAMES, *catalogue.ESTIMATES))]
 KnownOn = Annotated[date, BeforeValidator(last_day), Field(strict=True)]
 Vintages = Annotated[StrictInt, Field(ge=1)] | Literal["all"] | tuple[KnownOn, ...]
 
 
 class Battery(Resampling):
     tests: tuple[TestName, ...] = catalogue.DEFAULT_BATTERY
+    estimates: tuple[_EstimateName, ...] = ()
     trend: Trend | None = None
-    options: Mapping[TestName, Mapping[str, Any]] = {}
+    options: Mapping[_AnyName, Mapping[str, Any]] = {}
     deciding: tuple[TestName, ...] = ()
     vintages: Vintages = 12
     bootstrap_model: BootstrapModel = "auto"
@@ -114,6 +121,16 @@ class Battery(Resampling):
         own = {key: value for key, value in passed_on.items() if value and key in kind.model_fields}
         own |= {key: value for key, value in options.items() if key not in shared}
         return TestSpec(kind.parse(own, name), Resampling.parse(resampling, name))
+
+    def estimators(self) -> dict[str, Estimator]:
+        found = {}
+        for name in self.estimates:
+            kind, shared = catalogue.find_estimator(name), {"trend": self.trend, "seed": self.seed}
+            own = {
+                key: value for key, value in shared.items() if value and key in kind.model_fields
+            }
+            found[name] = kind.parse({**own, **self.options.get(name, {})}, name)
+        return found
 
     def spec_for_differences(self) -> TestSpec:
         name, options = catalogue.FOR_DIFFERENCES

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveInt, Strict
 from rootwatch.config.battery import Battery, Vintages
 from rootwatch.config.series import SeriesConfig
 from rootwatch.errors import ConfigError
-from rootwatch.methods.base.unit_root import Lags
+from rootwatch.methods.unit_root.family import Lags
 from rootwatch.options import Options, Text, Trend, unknown
 from rootwatch.panels.options import (
     CipsOptions,

@@ -6,9 +6,9 @@ from datetime import date
 
 import numpy as np
 
+from kernels.jit import Floats
 from rootwatch.config.battery import Battery
 from rootwatch.config.recipe import KnownBreaks, Recipe, SeriesInput
-from rootwatch.config.undated import undated_sample
 from rootwatch.data.aggregation import lowest
 from rootwatch.data.calendars import first_days, first_gap, period_start, span
 from rootwatch.data.periods import label
@@ -19,8 +19,9 @@ from rootwatch.options import Gaps
 from rootwatch.sample import Sample
 from rootwatch.sample.breaks import Breaks, with_breaks
 from rootwatch.sample.bridges import bridge, runs, with_bridges
-from rootwatch.sample.exclusion import with_exclusions
+from rootwatch.sample.exclusion import Exclude, with_exclusions
 from rootwatch.sample.gaps import LONGEST_GAP, check_gaps, unbroken, with_every_period
+from rootwatch.sample.inputs import as_sample
 from rootwatch.sample.screening import check_length
 from rootwatch.sample.seasons import with_seasons
 
@@ -170,3 +171,32 @@ def _transformed(
     reach = np.flatnonzero(missing)[:, None] + np.arange(transform.lost + 1)
     guessed = periods[reach[reach < periods.size]]
     return Snapshot(cut.vintage, periods[transform.lost :], result), guessed
+
+
+def undated_sample(inputs: Sequence[SeriesInput], gaps: Gaps, exclude: Exclude) -> Sample:
+    """The sample of a series and then its covariates, all of one length. Raises UntestableError."""
+    recipe = inputs[0].recipe
+    if recipe.start or recipe.end or recipe.frequency or isinstance(recipe.breaks, KnownBreaks):
+        raise UntestableError(
+            "the numbers have no dates, which start, end and known breaks need; "
+            "give the first with the option `first_period`, such as 1947Q1"
+        )
+    y, *covariates = map(_undated_values, inputs)
+    sample = as_sample(y, np.column_stack(covariates) if covariates else None, gaps=gaps)
+    name, *others = (part.name for part in inputs)
+    sample = with_seasons(replace(sample, name=name, x_names=tuple(others)), recipe.seasonal)
+    return with_breaks(with_exclusions(with_bridges(sample), exclude), recipe.breaks)
+
+
+def _undated_values(part: SeriesInput) -> Floats:
+    """NaN stands for what a difference uses up, so that positions stay those of the file."""
+    name, values = part.transform_name(), part.snapshot.values
+    transform = TRANSFORMS[name]
+    if transform.needs_positive and (values <= 0).any():
+        at = int(np.argmax(values <= 0))
+        raise UntestableError(
+            f"the transform {name} takes logs, which need positive values, "
+            f"but {part.name} is {values[at]:g} at position {at}"
+        )
+    with np.errstate(all="ignore"):
+        return np.append(np.full(transform.lost, np.nan), transform.apply(values))

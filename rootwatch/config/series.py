@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Annotated, Any, Self
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     NonNegativeInt,
     StrictBool,
@@ -13,10 +14,17 @@ from pydantic import (
 
 from rootwatch.config.battery import Battery
 from rootwatch.config.recipe import Recipe
-from rootwatch.config.remote import SdmxAddress
 from rootwatch.data import formulas
-from rootwatch.options import Text, unknown
+from rootwatch.options import Options, Text, unknown
 from rootwatch.sources.files import ReadOptions
+from rootwatch.sources.sdmx import AgencySettings, parse_address
+
+SdmxAddress = Annotated[str, AfterValidator(lambda text: str(parse_address(text)))]
+SdmxSettings = dict[str, AgencySettings]
+
+
+class FredSettings(Options):
+    key_block: Text | None = None
 
 
 def _known_read_keys(given: Any) -> Any:

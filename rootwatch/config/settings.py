@@ -14,8 +14,7 @@ from rootwatch.config.battery import Battery
 from rootwatch.config.file import DEFAULT_WAREHOUSE, read_toml
 from rootwatch.config.operations import Alerts, Schedule
 from rootwatch.config.panels import PanelConfig, check_panels
-from rootwatch.config.remote import FredSettings, SdmxSettings
-from rootwatch.config.series import SeriesConfig
+from rootwatch.config.series import FredSettings, SdmxSettings, SeriesConfig
 from rootwatch.errors import ConfigError
 from rootwatch.options import Options, Text, unknown
 from rootwatch.sources.sdmx import find_agency, parse_address

@@ -1,10 +1,13 @@
 """Values as text, as JSON and as spreadsheet cells."""
 
+import json
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
+
+Row = dict[str, Any]  # of a table
 
 
 def format_pvalue(pvalue: float | None, bound: str | None = None) -> str:
@@ -19,6 +22,10 @@ def as_spreadsheet_text(value: Any) -> Any:
     """A CSV cell that a spreadsheet would run as a formula gets a leading apostrophe."""
     risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{value}" if risky else value
+
+
+def as_json(value: Any) -> str:
+    return json.dumps(plain(value), ensure_ascii=False)
 
 
 def plain(value: Any) -> Any:

@@ -8,6 +8,7 @@ from datetime import date
 from rootwatch.config.series import SeriesConfig
 from rootwatch.data.spans import Archive
 from rootwatch.errors import SourceError
+from rootwatch.ingest.holds import screen
 from rootwatch.ingest.matching import Matching, Past
 from rootwatch.ingest.new_vintages import (
     STAND_IN_DATES,
@@ -17,7 +18,6 @@ from rootwatch.ingest.new_vintages import (
     SourceBatch,
     horizon,
 )
-from rootwatch.ingest.screening import screen
 from rootwatch.ingest.stored_series import StoredSeries
 
 

@@ -17,6 +17,8 @@ from rootwatch.errors import SourceError
 from rootwatch.ingest.new_vintages import NewVintage
 from rootwatch.ingest.stored_series import StoredSeries
 
+_REVISION = 3  # a mended formula or aggregation must make the series anew
+
 
 class Derivation:
     def __init__(
@@ -24,9 +26,7 @@ class Derivation:
         entry: SeriesConfig,
         held: Mapping[str, StoredSeries],
         entries: Mapping[str, SeriesConfig],
-        revision: int,
     ) -> None:
-        """`revision` is that of the code: a mended aggregation must make the series anew."""
         for name in entry.inputs():
             if name not in held or name not in entries:
                 raise SourceError(f"its input {name!r} has no data")
@@ -36,7 +36,7 @@ class Derivation:
         self.frequency: Frequency = lowest(*own, entry.frequency or "D")
         # While this stays the same, so does the series.
         recipes = [(held_series.digests, source.aggregate) for held_series, source in self._inputs]
-        self.fingerprint = key_of(entry.title, self.frequency, recipes, __version__, revision)
+        self.fingerprint = key_of(entry.title, self.frequency, recipes, __version__, _REVISION)
         self.undefined: dict[date, np.datetime64] = {}  # the first such period of each vintage
 
     def inputs(self) -> list[StoredSeries]:

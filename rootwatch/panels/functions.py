@@ -7,8 +7,8 @@ from rootwatch.bootstrap.engine import (
     treated_sample,
     whole_seed,
 )
-from rootwatch.methods.base.help_pages import documented
-from rootwatch.methods.base.unit_root import Lags
+from rootwatch.methods.help_pages import documented
+from rootwatch.methods.unit_root.family import Lags
 from rootwatch.options import Gaps, Trend
 from rootwatch.panels.engine import evaluate
 from rootwatch.panels.members import as_members

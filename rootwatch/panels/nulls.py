@@ -8,8 +8,8 @@ import numpy as np
 
 from kernels.core import autoregression
 from kernels.jit import Floats, Ints
-from rootwatch.bootstrap.noise import Noise
-from rootwatch.bootstrap.null_models import Autoregression, unit_root_null
+from rootwatch.models.noise import Noise
+from rootwatch.models.null_models import Autoregression, unit_root_null
 from rootwatch.options import Bootstrap
 from rootwatch.sample import Sample
 

@@ -6,7 +6,7 @@ from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
 
 from rootwatch import catalogue, limits
 from rootwatch.bootstrap.fitted_test import TestSpec
-from rootwatch.methods.base.unit_root import Lags
+from rootwatch.methods.unit_root.family import Lags
 from rootwatch.options import Options, Resampling, Trend
 
 MemberTest = Literal["adf", "dfgls", "union"]
@@ -16,6 +16,7 @@ CipsLags = NonNegativeInt | Literal["aic", "bic"]
 
 class _Joint(Options):
     name: ClassVar[str]
+    revision: ClassVar[int] = 3  # its keys hash no samples, so it covers how they are built too
 
     reps: int = Field(999, ge=0, le=limits.DRAWS)
     bootstrap: JointBootstrap = "wild"

@@ -12,7 +12,6 @@ import numpy as np
 from rootwatch.bootstrap.pvalues import percentiles
 from rootwatch.data.formats import printable
 from rootwatch.errors import ConfigError
-from rootwatch.monitor.one_off import OneOff
 from rootwatch.report import words
 from rootwatch.report.chart import STYLES, Chart, Line, Style
 from rootwatch.report.facts import ResultRow
@@ -21,6 +20,7 @@ from rootwatch.report.output import check_writable, replace_file
 from rootwatch.report.sample_charts import sample_charts
 from rootwatch.report.sentences import pvalue_clause
 from rootwatch.result import Result
+from rootwatch.verdicts.one_off import OneOff
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -2,24 +2,26 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from itertools import groupby
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from rootwatch import __version__
 from rootwatch.data.formats import format_pvalue
-from rootwatch.monitor.verdicts import SENTENCES
-from rootwatch.report import persistence, sentences, words
+from rootwatch.report import sentences, vintage_charts, words
 from rootwatch.report.chart import Chart
-from rootwatch.report.facts import Change, Overview, SeriesReport, VintageReport
+from rootwatch.report.facts import Change, Overview, SeriesReport, Step, VintageReport
 from rootwatch.report.gallery import Gallery
 from rootwatch.report.null_chart import null_chart
 from rootwatch.report.panel_facts import PanelReport
 from rootwatch.report.robustness import BatchReport
 from rootwatch.report.sample_charts import sample_charts
 from rootwatch.report.specification_curve import specification_curve
-from rootwatch.report.verdict_map import VerdictMap
 from rootwatch.report.vintage_charts import pvalue_charts, release_charts
 from rootwatch.result import NULL_WORDS
+from rootwatch.verdicts.rule import SENTENCES
 
 _EARLIER_CHANGES = 5
 
@@ -37,7 +39,7 @@ def render(
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.globals.update(
         words=words,
-        persistence=persistence,
+        vintage_charts=vintage_charts,
         sentences=sentences,
         format_pvalue=format_pvalue,
         null_words=NULL_WORDS,
@@ -81,9 +83,41 @@ def _series_charts(dossier: SeriesReport) -> Iterator[Chart]:
     if latest.sample:
         yield from sample_charts(latest.sample, list(latest.findings.values()), units)
     yield from pvalue_charts(dossier)
-    yield from persistence.root_chart(dossier)
+    yield from vintage_charts.root_chart(dossier)
 
 
 def _null_charts(assessment: VintageReport) -> list[Chart]:
     charts = (null_chart(finding, assessment.alpha) for finding in assessment.findings.values())
     return [chart for chart in charts if chart]
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Vintages in a row with one verdict, which stands until the next one."""
+
+    verdict: str | None
+    borderline: bool
+    first: date
+    last: date
+    left: float  # in percent of the map's width
+    width: float
+
+
+class VerdictMap:
+    def __init__(self, histories: Sequence[Sequence[Step]]) -> None:
+        self.dates = sorted({step.vintage for history in histories for step in history})
+        self._lefts = {day: 100 * at / len(self.dates) for at, day in enumerate(self.dates)}
+
+    def stretches(self, history: Sequence[Step]) -> list[Stretch]:
+        runs = [list(run) for _, run in groupby(history, lambda s: (s.verdict, s.borderline))]
+        edges = [*(self._lefts[run[0].vintage] for run in runs), 100]
+        return [
+            Stretch(run[0].verdict, run[0].borderline, run[0].vintage, run[-1].vintage, at, to - at)
+            for run, at, to in zip(runs, edges, edges[1:], strict=False)
+        ]
+
+    def ticks(self) -> list[tuple[date, float]]:
+        """Up to five dates, evenly spaced from first to last, each at its column's middle."""
+        count = len(self.dates)
+        places = sorted({round(quarter * (count - 1) / 4) for quarter in range(5)})
+        return [(self.dates[at], 100 * (at + 0.5) / count) for at in places]

@@ -7,11 +7,11 @@ from typing import Any
 from rootwatch import catalogue
 from rootwatch.config.battery import VERDICT_NULLS
 from rootwatch.data.formats import format_pvalue
-from rootwatch.monitor.causes import CAUSE_WORDS
-from rootwatch.monitor.verdicts import SENTENCES
 from rootwatch.report.facts import Change, Release, ResultRow, SeriesReport, VintageReport
 from rootwatch.report.words import counted, listed, percent, short_name
 from rootwatch.result import NULL_WORDS, bridge_rows
+from rootwatch.verdicts.causes import CAUSE_WORDS
+from rootwatch.verdicts.rule import SENTENCES
 
 _LONGEST_LIST = 8
 

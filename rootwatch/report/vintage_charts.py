@@ -1,18 +1,24 @@
-"""Charts across vintages: the published data, its revisions, and the p-values."""
+"""Charts across vintages: the data, its revisions, the p-values and how long shocks last."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from rootwatch.report.chart import Chart, Line, Rule
-from rootwatch.report.facts import Release, SeriesReport
+from rootwatch.report.facts import Persistence, Release, SeriesReport
 from rootwatch.report.sentences import news
-from rootwatch.report.words import short_name
+from rootwatch.report.words import percent, short_name
 from rootwatch.result import NULL_WORDS
+from rootwatch.verdicts.rule import format_half_life
 
 _GROWTH_DECIMALS = 4  # finer revisions are the publisher's rounding
 _SMALLEST_PVALUE = 0.001
 _PVALUE_TICKS = {-3.0: "≤0.001", -2.0: "0.01", -1.0: "0.1", 0.0: "1"}
+
+_SHORTEST, _LONGEST, _FOR_EVER = 0.1, 100.0, 96.0  # years, years, and percent of the axis
+_FINITE_PART = 86.0
 
 
 def release_charts(release: Release, logged: bool) -> Iterator[Chart]:
@@ -62,3 +68,55 @@ def pvalue_charts(dossier: SeriesReport) -> Iterator[Chart]:
                 "Below the dotted line, the null is rejected.",
                 y_ticks=_PVALUE_TICKS,
             )
+
+
+def root_chart(dossier: SeriesReport) -> Iterator[Chart]:
+    steps = [(step.vintage, found) for step in dossier.history if (found := step.persistence)]
+    if len(steps) < 2:
+        return
+    vintages = np.array([vintage for vintage, _ in steps], "datetime64[D]")
+    root, low, high = np.array([(p.root, p.root_low, p.root_high) for _, p in steps]).T
+    interval = f"{percent(1 - dossier.latest.alpha)} interval"
+    lines = [
+        Line("Largest root", "first_test", vintages, root),
+        Line(interval, "backdrop", vintages, low),
+        Line("", "backdrop", vintages, high),
+    ]
+    note = "Where the interval reaches 1, shocks may be permanent."
+    unit_root = Rule("", "threshold", [1], "y")
+    yield Chart("The largest root across vintages", "Vintage", "root", lines, [unit_root], note)
+
+
+def half_life_text(found: Persistence) -> str:
+    ends = f"{format_half_life(found.half_life_low)} to {format_half_life(found.half_life_high)}"
+    return f"{format_half_life(found.half_life_years)} ({ends})"
+
+
+def place(years: float) -> float:
+    """Percent of the way along a logarithmic axis, which ends in a place for "permanent"."""
+    if math.isinf(years):
+        return _FOR_EVER
+    held = min(max(years, _SHORTEST), _LONGEST)
+    return round(2 + (_FINITE_PART - 2) * math.log(held / _SHORTEST, _LONGEST / _SHORTEST), 2)
+
+
+TICKS = [(place(years), format_half_life(years)) for years in (0.1, 1, 10, 100, math.inf)]
+
+
+@dataclass(frozen=True)
+class Bar:
+    dossier: SeriesReport
+    left: float
+    point: float
+    right: float
+    text: str
+
+
+def bars(dossiers: Sequence[SeriesReport]) -> list[Bar]:
+    """The shortest-lived first."""
+    found = []
+    for dossier in dossiers:
+        if p := dossier.latest.persistence:
+            left, point, right = map(place, (p.half_life_low, p.half_life_years, p.half_life_high))
+            found.append(Bar(dossier, left, point, right, half_life_text(p)))
+    return sorted(found, key=lambda bar: (bar.point, bar.left))

@@ -19,6 +19,7 @@ from rootwatch.simulation.study import (
     DEFAULT_REPS,
     DEFAULT_SAMPLES,
     PVALUE_SOURCES,
+    VERDICT,
     Experiment,
     ExperimentGroup,
     Overrides,
@@ -27,8 +28,8 @@ from rootwatch.simulation.study import (
     Samples,
     Seed,
     Study,
+    VerdictEvent,
 )
-from rootwatch.simulation.verdict_events import VERDICT, VerdictEvent
 
 SHIPPED = {path.stem: path for path in sorted(Path(__file__).with_name("designs").glob("*.toml"))}
 

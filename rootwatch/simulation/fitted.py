@@ -10,12 +10,12 @@ import numpy as np
 from kernels.jit import Floats
 from rootwatch import catalogue
 from rootwatch.bootstrap.fitted_test import FittedTest, TestSpec
-from rootwatch.bootstrap.null_models import Autoregression
 from rootwatch.config.battery import VERDICT_NULLS, Battery
 from rootwatch.config.sampling import build_sample
 from rootwatch.config.series import SeriesConfig
 from rootwatch.errors import ConfigError, UntestableError
 from rootwatch.ingest.one_source import read_source
+from rootwatch.models.null_models import Autoregression
 from rootwatch.options import Resampling
 from rootwatch.sample import Sample
 from rootwatch.simulation.process import Process, largest_root
@@ -122,11 +122,11 @@ def _autoregression(model: Autoregression) -> dict[str, Any]:
 def _components(sample: Sample, trend: str, first_scale: float) -> dict[str, Any] | None:
     """The unobserved-components fit, unless it has no permanent shocks or a spurious cycle."""
     try:
-        estimate = _fitted(sample, "uc_lr", trend=trend).estimate
+        findings = _fitted(sample, "uc_lr", trend=trend).findings
     except UntestableError:
         return None
-    fit = estimate.details["alternative"]
-    if estimate.warnings or not fit["sd_trend"]:
+    fit = findings.details["alternative"]
+    if findings.warnings or not fit["sd_trend"]:
         return None
     unit = 1.0 if sample.regimes else first_scale  # with regimes, the fit is standardized
     spreads = {"sd": fit["sd_cycle"] / unit, "walk_sd": fit["sd_trend"] / unit}

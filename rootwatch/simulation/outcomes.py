@@ -13,6 +13,7 @@ from rootwatch.bootstrap.pvalues import count_extreme
 from rootwatch.errors import UntestableError
 from rootwatch.sample import Sample
 from rootwatch.simulation.study import Experiment
+from rootwatch.verdicts.plan import VerdictPlan
 
 # The bits of an outcome, which the warehouse stores. An untestable sample has DONE alone.
 DONE, TESTED, WARNED, BOOTSTRAP, BOOTSTRAP_REJECTS, TABLED, TABLED_REJECTS = (
@@ -59,16 +60,17 @@ def _tests_of(cell: Experiment) -> list[Experiment]:
 def _event(
     cell: Experiment, sample: Sample, seed: int, found: Mapping[str, list[int] | str]
 ) -> list[int] | str:
-    assert cell.event
+    assert cell.event and cell.partner
     parts, spec = [found[part.key] for part in _tests_of(cell)], _seeded(cell.spec, seed)
     rejected = [bool(part[0] & BOOTSTRAP_REJECTS) for part in parts if isinstance(part, list)]
     if len(rejected) < len(parts):
         return next(part for part in parts if isinstance(part, str))
+    plan = VerdictPlan(spec, cell.partner, spec.resampling.alpha)
     try:
         if parts:
-            happened = cell.event.of_verdict(sample, spec, (rejected[0], rejected[1]))
+            happened = cell.event.of_verdict(sample, plan, rejected)
         else:
-            happened = cell.event.of_interval(sample, spec, cell.process.root)
+            happened = cell.event.of_interval(sample, plan, cell.process.root)
     except UntestableError as error:
         return str(error)
     return [DONE | TESTED | BOOTSTRAP | BOOTSTRAP_REJECTS * happened]

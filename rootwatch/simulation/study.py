@@ -9,12 +9,17 @@ from pydantic import Field
 
 from rootwatch import limits
 from rootwatch.bootstrap.fitted_test import TestSpec
+from rootwatch.computation import Outcome, computation_key
 from rootwatch.data.hashing import key_of
 from rootwatch.errors import ConfigError
-from rootwatch.monitor.jobs import spec_key
+from rootwatch.estimates.diagnosis import Diagnoser, Diagnosis
 from rootwatch.options import Options, unknown
+from rootwatch.sample import Sample
 from rootwatch.simulation.process import Process
-from rootwatch.simulation.verdict_events import VerdictEvent
+from rootwatch.verdicts.plan import VerdictPlan
+from rootwatch.verdicts.rule import NAMES
+
+VERDICT = "verdict"  # stands in a design where a test's name would
 
 PvalueSource = Literal["bootstrap", "tabled"]
 PVALUE_SOURCES: tuple[PvalueSource, ...] = ("bootstrap", "tabled")
@@ -24,6 +29,33 @@ DEFAULT_SAMPLES, DEFAULT_REPS = 500, 199
 Samples = Annotated[int, Field(ge=1, le=limits.DRAWS)]
 Reps = Annotated[int, Field(ge=0, le=limits.DRAWS)]
 Seed = Annotated[int, Field(ge=0, lt=2**63)]
+
+
+class VerdictEvent(Options):
+    counts: Literal[
+        "stationary", "unit_root", "inconclusive", "conflict",
+        "unit_root_without_caveat", "interval_covers", "interval_above",
+    ]  # fmt: skip
+    above: float = 0.9
+
+    @property
+    def needs_draws(self) -> bool:
+        return not self.counts.startswith("interval")
+
+    def of_interval(self, sample: Sample, plan: VerdictPlan, true_root: float) -> bool:
+        root = Diagnosis.of(sample.once("diagnosis", lambda: plan.diagnoser.estimate(sample))).root
+        if self.counts == "interval_above":
+            return root.low >= self.above
+        return root.low <= true_root <= root.high
+
+    def of_verdict(self, sample: Sample, plan: VerdictPlan, rejected: Sequence[bool]) -> bool:
+        """`rejected` is for stationarity, then for the unit root: curtailed draws tell no more."""
+        name = NAMES[rejected[0], rejected[1]]
+        if self.counts != "unit_root_without_caveat" or name != "unit_root":
+            return name == self.counts
+        found = {t: Outcome(pvalue=1.0 - r) for t, r in zip(plan.tests, rejected, strict=True)}
+        draft = plan.draft(sample, found | {Diagnoser.name: plan.diagnoser.run(sample)})
+        return draft is not None and not draft.settle(lambda again, test: test.run(again)).caveats
 
 
 class Overrides(Options):
@@ -64,10 +96,10 @@ class Experiment:
     @cached_property
     def key(self) -> str:
         """Cells with one key have the same outcome on each sample."""
-        event = (
-            [self.event.model_dump(), spec_key(self.partner)] if self.event and self.partner else []
-        )
-        return key_of(self.process.key, spec_key(self.spec), self.levels, *event)
+        event: list[object] = []
+        if self.event and self.partner:
+            event = [self.event.model_dump(), computation_key(self.partner), Diagnoser.revision]
+        return key_of(self.process.key, computation_key(self.spec), self.levels, *event)
 
     @property
     def seed(self) -> int:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from functools import partial
 
+from rootwatch.alerts.messages import Alert
 from rootwatch.config.operations import Alerts
-from rootwatch.monitor.alerts import Alert
 from tasks.notify import mail, webhook
 from tasks.notify.channel import Channel, Refusal
 

@@ -8,8 +8,8 @@ from typing import Literal
 
 from pydantic import SecretStr
 
+from rootwatch.alerts.messages import Alert
 from rootwatch.errors import ConfigError
-from rootwatch.monitor.alerts import Alert
 from rootwatch.sources.remote import CERTIFICATE_HELP, is_certificate_error
 
 TIMEOUT_SECONDS = 20

@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from rootwatch.alerts.messages import Alert
 from rootwatch.data.formats import printable
 from rootwatch.data.hashing import key_of
-from rootwatch.monitor.alerts import Alert
 
 _TOPICS = {
     "verdict_change": "verdict changed",

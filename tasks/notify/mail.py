@@ -8,9 +8,9 @@ from email.message import EmailMessage
 from email.policy import SMTP
 from email.utils import formatdate
 
+from rootwatch.alerts.messages import Alert
 from rootwatch.config.operations import Email
 from rootwatch.errors import ConfigError
-from rootwatch.monitor.alerts import Alert
 from rootwatch.sources.remote import is_loopback, ssl_context
 from tasks.notify import digest
 from tasks.notify.channel import TIMEOUT_SECONDS, Refusal, reveal

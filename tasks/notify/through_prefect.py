@@ -11,8 +11,8 @@ from prefect.client.orchestration import get_client
 from prefect.context import FlowRunContext
 from prefect.events import Event
 
+from rootwatch.alerts.messages import Alert
 from rootwatch.data.formats import plain
-from rootwatch.monitor.alerts import Alert
 from tasks.notify import digest
 from tasks.notify.channel import Refusal
 

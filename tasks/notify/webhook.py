@@ -11,10 +11,10 @@ from urllib.parse import urlsplit
 import httpx
 from pydantic import SecretStr
 
+from rootwatch.alerts.messages import Alert
 from rootwatch.config.operations import WebhookFormat
 from rootwatch.data.formats import plain
 from rootwatch.errors import ConfigError
-from rootwatch.monitor.alerts import Alert
 from rootwatch.sources.remote import http_client, retry_after_seconds
 from tasks.notify import digest
 from tasks.notify.channel import TIMEOUT_SECONDS, Channel, Refusal, attempt, reveal

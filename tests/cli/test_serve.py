@@ -14,7 +14,7 @@ from prefect.client.schemas.schedules import CronSchedule
 from prefect.states import Cancelling, Completed, Running, Scheduled
 
 from cli.main import main
-from flows import guard
+from flows.runtime import guard
 from flows.serve.deployment import Deployment, name_for, next_time
 from tests.listeners import webhook_server
 from tests.processes import quarterly, walk

@@ -7,7 +7,7 @@ import pytest
 from statsmodels.stats.multitest import multipletests
 
 import rootwatch as rw
-from rootwatch.methods.kpss import Kpss
+from rootwatch.methods.stationarity.kpss import Kpss
 from tests.processes import autoregression, noise, quarterly, walk
 from tests.projects import QUICK, Project
 

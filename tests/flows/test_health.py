@@ -6,13 +6,13 @@ import pytest
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
 from cli.main import main
-from flows import failures, health
-from flows.delivery import deliver
-from flows.embedded import NoPrefectError, configured_server
+from flows.runtime import failures, health
+from flows.runtime.delivery import deliver
+from flows.runtime.embedded import NoPrefectError, configured_server
 from flows.session import Session
+from rootwatch.alerts.messages import new_alert
 from rootwatch.config.operations import Alerts
 from rootwatch.config.settings import Config
-from rootwatch.monitor.alerts import new_alert
 from tests.projects import Project
 from warehouse.runs import Summary
 from warehouse.writer import writing

@@ -6,7 +6,7 @@ from contextlib import closing
 
 import pytest
 
-from flows import idle
+from flows.runtime import idle
 from rootwatch.config.settings import load
 from tasks import environment
 from tests.processes import noise, quarterly

@@ -10,8 +10,8 @@ from prefect.settings import PREFECT_API_URL, temporary_settings
 import rootwatch
 from rootwatch.errors import ConfigError, RootwatchError
 from tasks import cluster_runner
-from tasks.cluster import open_cluster
-from tasks.compute import run_jobs
+from tasks.dispatch import run_jobs
+from tasks.pool import open_cluster
 from tests.conftest import free_port
 from tests.processes import quarterly, walk
 from tests.projects import Project

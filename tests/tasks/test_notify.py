@@ -3,10 +3,10 @@ import json
 import pytest
 from aiosmtpd.smtp import AuthResult
 
+from rootwatch.alerts.messages import new_alert
 from rootwatch.config.operations import Alerts
 from rootwatch.config.salvage import salvage
 from rootwatch.errors import ConfigError
-from rootwatch.monitor.alerts import new_alert
 from tasks.notify import channel, channels, webhook
 from tests.certificates import self_signed
 from tests.clock import fake_clock

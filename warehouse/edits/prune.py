@@ -10,6 +10,7 @@ from warehouse.edits import panels
 from warehouse.edits.edit import Tell, editing
 from warehouse.writer import Writer
 
+_COMPUTED = ("computations", "estimations", "estimates")
 _NOT_CURRENT = """(series_id, specification_key) NOT IN (
     SELECT (series_id, specification_key) FROM _rootwatch.reviews
     WHERE specification_key IS NOT NULL)"""
@@ -39,21 +40,20 @@ def prune(path: Path, tell: Tell = print) -> None:
 
 def drop_unused(writer: Writer, among: Sequence[str] | None = None) -> int:
     """Computations, samples and specifications that nothing names. Counts the computations."""
-    condition = _unused(writer, "computations", "computation_key")
-    if among is None:
-        count = tables.delete_where(writer, "computations", condition)
-    else:
+    condition, keys = _unused(writer, "computation_key", _COMPUTED), []
+    if among is not None:
         condition += " AND computation_key IN (SELECT unnest(?::VARCHAR[]))"
-        count = tables.delete_where(writer, "computations", condition, list(among))
+        keys.append(list(among))
+    gone = {table: tables.delete_where(writer, table, condition, *keys) for table in _COMPUTED}
     for table, key in (("samples", "sample_key"), ("specifications", "specification_key")):
-        tables.delete_where(writer, table, _unused(writer, table, key))
-    return count
+        tables.delete_where(writer, table, _unused(writer, key, [table]))
+    return gone["computations"] + gone["estimations"]
 
 
-def _unused(writer: Writer, table: str, key: str) -> str:
+def _unused(writer: Writer, key: str, owners: Sequence[str]) -> str:
     return " AND ".join(
         f"{key} NOT IN (SELECT {key} FROM _rootwatch.{user} WHERE {key} IS NOT NULL)"
-        for user in tables.having(writer, key, but=[table])
+        for user in tables.having(writer, key, but=owners)
     )
 
 

@@ -2,10 +2,9 @@
 
 from rootwatch.sources.files.contents import FileContents, Skipped
 from rootwatch.sources.files.dates.filenames import is_data_file, vintage_from_name
-from rootwatch.sources.files.frame import read_frame
+from rootwatch.sources.files.frame import ReadWarning, read_frame, warn_of
 from rootwatch.sources.files.options import ReadOptions, checked_options
 from rootwatch.sources.files.reader import read_file
-from rootwatch.sources.files.warning import ReadWarning, warn_of
 
 READER_REVISION = 4  # raised whenever an unchanged file may read differently
 

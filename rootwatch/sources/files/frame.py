@@ -1,18 +1,33 @@
-"""A file's series as a pandas frame."""
+"""A file's series as a pandas frame, with warnings of what was lost or guessed."""
 
+import inspect
+import warnings
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from rootwatch.sources.files.contents import FileContents
 from rootwatch.sources.files.options import ReadOptions
 from rootwatch.sources.files.reader import read_listings
 from rootwatch.sources.files.series.listing import UNDATED, Listing, Undated
-from rootwatch.sources.files.warning import warn_of
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+class ReadWarning(UserWarning):
+    """Reading a file lost or guessed data. The message names the option that settles it."""
+
+
+def warn_of(contents: FileContents) -> None:
+    """Raise each remark as a warning that points at the user's line."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "rootwatch":
+        level, frame = level + 1, frame.f_back
+    for remark in contents.remarks():
+        warnings.warn(remark, ReadWarning, stacklevel=level)
 
 
 def read_frame(path: str | PathLike[str], options: ReadOptions) -> "pd.DataFrame":

@@ -1,7 +1,7 @@
 """Fetching a series' history from FRED."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -9,18 +9,54 @@ from datetime import date
 import numpy as np
 
 from rootwatch import limits
-from rootwatch.data.series import History, Snapshot
+from rootwatch.data.series import Days, Frequency, History, Snapshot
 from rootwatch.errors import SourceError
-from rootwatch.sources.fred import archive, spans
+from rootwatch.sources.fred import archive
 from rootwatch.sources.fred.access import Key, requests_a_second, root_url
 from rootwatch.sources.fred.api import Api, ChangedError
-from rootwatch.sources.fred.description import Description, describe
 from rootwatch.sources.remote.service import Patience, Service
-from rootwatch.sources.remote.spans import Snapshots, Spans
+from rootwatch.sources.remote.snapshots import DAY, Snapshots, Spans
 from rootwatch.sources.remote.throttle import Limit
+
+_FREQUENCIES: dict[str, Frequency] = {"A": "A", "Q": "Q", "M": "M", "W": "W", "D": "D"}
 
 _SERIES_ID = re.compile(r"[\w.-]+", re.ASCII)
 _READINGS = 3
+
+
+@dataclass(frozen=True)
+class Description:
+    title: str
+    frequency: Frequency
+    dated_by_week_end: bool
+    last_updated: str
+
+    def first_days(self, dates: Days) -> Days:
+        """The first day of each date's period. FRED dates fiscal years and weeks by their last."""
+        if self.frequency == "A":
+            return dates.astype("M8[Y]").astype("M8[D]")
+        if self.frequency in ("Q", "M"):
+            months = dates.astype("M8[M]").astype(int)
+            months -= months % (3 if self.frequency == "Q" else 1)
+            return months.astype("M8[M]").astype("M8[D]")
+        return dates - 6 * DAY if self.dated_by_week_end else dates
+
+
+def describe(info: Mapping[str, str]) -> Description:
+    """From the attributes of FRED's <series> element."""
+    label = info.get("frequency", "")
+    frequency = _FREQUENCIES.get(info.get("frequency_short", ""))
+    if frequency is None:
+        raise SourceError(
+            f"its frequency is {label!r}, and only annual, quarterly, monthly, weekly and daily "
+            "series can be stored"
+        )
+    return Description(
+        title=info.get("title", ""),
+        frequency=frequency,
+        dated_by_week_end=frequency == "W" and "ending" in label.lower(),
+        last_updated=info.get("last_updated", ""),
+    )
 
 
 @dataclass(frozen=True)
@@ -89,7 +125,7 @@ class Fred:
         elif vintages:
             rows = archive.read_spans(self._api, series_id, vintages)
             rows = _by_period(rows, about)
-            snapshots = Snapshots(rows, spans.vintage_days(rows, vintages))
+            snapshots = Snapshots(rows, archive.vintage_days(rows, vintages))
         # An update on the newest vintage's own day can change pages and keep their count.
         if snapshots and self._describe(series_id) != about:
             raise ChangedError
@@ -100,7 +136,7 @@ class Fred:
         return describe(self._api.get_series_info(series_id).to_dict())
 
     def _latest(self, series_id: str, about: Description) -> Snapshot:
-        rows = spans.parse(self._api.pages("series/observations", series_id=series_id))
+        rows = archive.parse(self._api.pages("series/observations", series_id=series_id))
         # Pages read across FRED's midnight carry different days, yet make one snapshot.
         rows["start"] = rows["end"] = np.datetime64(date.min)
         rows = _by_period(rows, about)
@@ -111,7 +147,7 @@ class Fred:
 
 def _by_period(rows: Spans, about: Description) -> Spans:
     rows["period"] = about.first_days(rows["period"])
-    merged = spans.merge(rows)
+    merged = archive.merge(rows)
     length = len(np.unique(merged["period"]))
     if length > limits.SERIES_LENGTH:
         raise SourceError(f"it has {length:,} periods, and the limit is {limits.SERIES_LENGTH:,}")

@@ -1,20 +1,32 @@
 """From a reply's rows to named series, each with its vintages."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import UTC, date, datetime
+from functools import lru_cache
 
 import numpy as np
 
 from rootwatch import limits
-from rootwatch.data.periods import label
-from rootwatch.data.series import Frequency, History, Snapshot
+from rootwatch.data.calendars import first_days
+from rootwatch.data.periods import first_day, label
+from rootwatch.data.series import Days, Frequency, History, Snapshot
+from rootwatch.data.spans import OPEN_END
 from rootwatch.errors import SourceError
+from rootwatch.sources.remote.snapshots import DAY, SPAN, Snapshots
 from rootwatch.sources.sdmx import editions
-from rootwatch.sources.sdmx.change_log import replay
-from rootwatch.sources.sdmx.periods import FrequencyError, periods_of
 from rootwatch.sources.sdmx.replies import KeyRows
+
+_FORMS: tuple[tuple[Frequency, str], ...] = (
+    ("A", r"(\d{4})(?:-A1)?"),
+    ("Q", r"(\d{4})-?Q([1-4])"),
+    ("M", r"(\d{4})(?:-M?|M)(\d\d)"),
+    ("W", r"(\d{4})-?W(\d\d?)"),
+    ("D", r"(\d{4})-(\d\d)-(\d\d)(?:T00:00:00\S*|T23:59:59\S*)?"),
+)
+_BY_CODE: dict[str, Frequency] = {"A": "A", "Q": "Q", "M": "M", "W": "W"}
 
 
 @dataclass
@@ -136,3 +148,76 @@ def _snapshot(rows: KeyRows, vintage: date | None) -> tuple[Snapshot, Frequency]
         raise SourceError(f"it has two values for {when}: {values[at]} and {values[at + 1]}")
     first = np.append(True, ~again)
     return Snapshot(vintage, periods[first], values[first]), frequency
+
+
+class FrequencyError(SourceError):
+    """A series of a frequency that cannot be stored."""
+
+
+def periods_of(rows: KeyRows, labels: list[str]) -> tuple[Days, Frequency]:
+    numbers, forms = zip(*map(_period, labels), strict=True)
+    days, frequency = np.array(numbers).astype("M8[D]"), forms[0]
+    if len(set(forms)) > 1:
+        other = next(label for label, form in zip(labels, forms, strict=True) if form != frequency)
+        raise SourceError(f"it mixes periods such as {labels[0]} and {other}")
+    code = next((code for name, code in rows.codes.items() if "FREQ" in name), "")
+    if frequency == "D" and code in _BY_CODE:  # some agencies name a month by one of its days
+        return first_days(days, _BY_CODE[code]), _BY_CODE[code]
+    return days, frequency
+
+
+@lru_cache(maxsize=2**16)
+def _period(label: str) -> tuple[int, Frequency]:
+    for frequency, form in _FORMS:
+        if found := re.fullmatch(form, label.strip(), re.ASCII):
+            year, part, day = (*map(int, found.groups()), 1, 1)[:3]
+            try:
+                first = np.datetime64(first_day(frequency, year, part, day))
+            except ValueError:
+                break
+            return int(first.astype(np.int64)), frequency
+    if re.match(r"\d{4}-?[SHTB]\d|\d{4}-\d\d-\d\dT", label):
+        raise FrequencyError(
+            f"it has periods such as {label[:40]!r}, and only years, quarters, months, weeks "
+            "and days can be read"
+        )
+    raise SourceError(f"{label[:40]!r} is not a period")
+
+
+def replay(rows: KeyRows) -> tuple[Snapshots, Frequency, list[str]]:
+    """A vintage for each day with an entry, and the days that ended with no value at all.
+
+    A period's last entry of a day counts, so a deletion undone a second later leaves no trace.
+    """
+    periods, frequency = periods_of(rows, rows.periods)
+    stamps, position = np.unique(rows.stamps, return_inverse=True)
+    limits.enforce(len(stamps), 10 * limits.VINTAGES, "times of change")
+    moments = [_moment(str(stamp)) for stamp in stamps]
+    times = np.array([moment.timestamp() for moment in moments])[position]
+    log = np.empty(len(periods), SPAN)
+    log["period"], log["value"] = periods, rows.values
+    log["start"] = np.array([moment.date() for moment in moments], "M8[D]")[position]
+    # At the same instant, a deletion makes way for the new value.
+    order = np.lexsort((~np.isnan(log["value"]), times, log["start"], periods))
+    log, times = log[order], times[order]
+    same_period = log["period"][1:] == log["period"][:-1]
+    clashes = same_period & (np.diff(times) == 0) & (np.abs(np.diff(log["value"])) > 0)
+    if clashes.any():
+        clash = log[clashes.argmax()]
+        when = label(clash["period"], frequency)
+        raise SourceError(f"it has two values for {when} at one instant of {clash['start']}")
+    log = log[np.append(~same_period | (log["start"][1:] != log["start"][:-1]), True)]
+    followed = np.append(log["period"][1:] == log["period"][:-1], False)
+    log["end"] = np.where(followed, np.roll(log["start"], -1) - DAY, OPEN_END)
+    days, spans = np.unique(log["start"]), log[~np.isnan(log["value"])]
+    begun = np.searchsorted(np.sort(spans["start"]), days, side="right")
+    filled = begun > np.searchsorted(np.sort(spans["end"]), days)
+    return Snapshots(spans, days[filled]), frequency, [str(day) for day in days[~filled]]
+
+
+def _moment(stamp: str) -> datetime:
+    try:
+        moment = datetime.fromisoformat(stamp)
+    except ValueError:
+        raise SourceError(f"a change is dated {stamp[:40]!r}, which is not a time") from None
+    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)

@@ -8,7 +8,7 @@ import pytest
 
 import rootwatch as rw
 from cli.init import TEMPLATES
-from rootwatch.methods.kpss import Kpss
+from rootwatch.methods.stationarity.kpss import Kpss
 from tests.processes import autoregression, noise, quarterly, walk
 
 

@@ -14,7 +14,7 @@ from scipy.stats import spearmanr
 from rootwatch.config.series import SeriesConfig
 from rootwatch.data.series import Snapshot
 from rootwatch.data.spans import Archive
-from rootwatch.ingest import checks
+from rootwatch.ingest import holds
 from rootwatch.ingest.arrival import arrivals
 from rootwatch.ingest.new_vintages import FetchedHistory, SourceBatch
 from rootwatch.sources.files import read_file
@@ -57,7 +57,7 @@ def test_gdp_never_passes_for_consumption(shared):
         histories(shared / "data/vintages" / name) for name in ("routputMvQd.xlsx", "RCONQvQd.xlsx")
     )
     by_day = {snapshot.vintage: snapshot for snapshot in gdp.snapshots}
-    reasons = [checks.suspicion(by_day[each.vintage], each, "Q") for each in consumption.snapshots]
+    reasons = [holds.suspicion(by_day[each.vintage], each, "Q") for each in consumption.snapshots]
     assert [reason for reason in reasons if "hardly resembles" not in str(reason)] == []
 
 
@@ -65,7 +65,7 @@ def test_a_copy_cut_inside_its_last_number_is_held(shared):
     snapshots = list(histories(shared / "data/vintages/routputMvQd.xlsx")[0].snapshots)
     for before, whole in zip(snapshots[::7], snapshots[1::7], strict=False):
         cut = replace(whole, values=np.append(whole.values[:-1], whole.values[-1] // 10))
-        assert "cut short" in checks.suspicion(cut, before, "Q")
+        assert "cut short" in holds.suspicion(cut, before, "Q")
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)
@@ -75,9 +75,9 @@ def test_a_new_unit_or_a_later_start_is_never_suspect(seed, size, factor, droppe
     periods = (np.datetime64("1990-01") + np.arange(size)).astype("M8[D]")
     start = int(dropped * size)
     new = Snapshot(None, periods[start:], factor * values[start:])
-    assert checks.suspicion(new, Snapshot(date(2020, 1, 1), periods, values), "M") is None
+    assert holds.suspicion(new, Snapshot(date(2020, 1, 1), periods, values), "M") is None
 
 
 def test_the_rank_correlation_is_spearmans():
     a, b = np.random.default_rng(0).normal(size=(2, 50)).round(1)
-    assert checks._rank_correlation(a, a + b) == pytest.approx(spearmanr(a, a + b).statistic)
+    assert holds._rank_correlation(a, a + b) == pytest.approx(spearmanr(a, a + b).statistic)

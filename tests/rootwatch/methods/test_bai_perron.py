@@ -7,8 +7,8 @@ import pytest
 from statsmodels.regression.linear_model import OLS
 
 import rootwatch as rw
-from rootwatch.methods.bai_perron import BaiPerron
-from rootwatch.methods.base.regime_estimates import argmax_tail
+from rootwatch.methods.breaks.bai_perron import BaiPerron
+from rootwatch.methods.breaks.regimes import argmax_tail
 from rootwatch.sample import Batch
 from rootwatch.tables.stability_limits import sup_f_limit
 from tests import golden

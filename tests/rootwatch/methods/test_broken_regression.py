@@ -1,6 +1,6 @@
 import numpy as np
 
-from rootwatch.methods.base.broken_regression import errors_without_evident_breaks
+from rootwatch.methods.breaks.broken_regression import errors_without_evident_breaks
 from tests.processes import autoregression, noise
 
 CONSTANT = np.full((150, 1), 150**-0.5)

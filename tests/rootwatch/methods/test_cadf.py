@@ -6,7 +6,7 @@ import pytest
 from scipy.special import ndtr
 
 import rootwatch as rw
-from rootwatch.methods.adf import Adf
+from rootwatch.methods.unit_root.adf import Adf
 from rootwatch.sample import Batch
 from rootwatch.tables.covariate_limits import cadf_limit
 from tests import golden

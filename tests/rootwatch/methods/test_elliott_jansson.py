@@ -3,7 +3,7 @@ import pytest
 from scipy.linalg import block_diag
 
 import rootwatch as rw
-from rootwatch.methods.elliott_jansson import ElliottJansson
+from rootwatch.methods.systems.elliott_jansson import ElliottJansson
 from rootwatch.sample import Batch
 from rootwatch.tables.covariate_limits import elliott_jansson_limit
 from tests import golden

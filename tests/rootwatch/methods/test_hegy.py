@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import lfilter
 
 import rootwatch as rw
-from rootwatch.methods.hegy import Hegy
+from rootwatch.methods.unit_root.hegy import Hegy
 from rootwatch.sample import Sample
 from tests import golden
 from tests.processes import autoregression, noise, quarterly, walk

@@ -6,8 +6,8 @@ from statsmodels.tsa.vector_ar.var_model import VAR
 from statsmodels.tsa.vector_ar.vecm import VECM
 
 import rootwatch as rw
-from rootwatch.bootstrap.method import Estimate
-from rootwatch.methods.johansen import Johansen
+from rootwatch.bootstrap.method import Findings
+from rootwatch.methods.systems.johansen import Johansen
 from rootwatch.sample import Batch
 from rootwatch.sample.inputs import as_sample
 from rootwatch.sample.seasons import with_seasons
@@ -67,7 +67,7 @@ def test_null_is_the_restricted_model_and_replays_the_data(case):
     data = systems.cointegrated(1, 3)
     method = Johansen(lags=2, rank=1, **CASES[case])
     sample = with_seasons(as_sample(data, table=True), 4)
-    null = method.null_model(sample, "wild", Estimate(147, 2, {"drift": False}))
+    null = method.null_model(sample, "wild", Findings(147, 2, {"drift": False}))
     theirs = VECM(data, k_ar_diff=2, coint_rank=1, deterministic=case, seasons=4).fit()
     np.testing.assert_allclose(null.slopes, theirs.var_rep, atol=1e-7)
 

@@ -5,8 +5,8 @@ from statsmodels.tsa.stattools import leybourne
 
 import rootwatch as rw
 from kernels.arma import starts as arma_starts
-from rootwatch.methods.lmc import Lmc
-from rootwatch.methods.uc_lr import UcLr
+from rootwatch.methods.stationarity.lmc import Lmc
+from rootwatch.methods.stationarity.uc_lr import UcLr
 from rootwatch.sample import Batch
 from tests.processes import autoregression, noise, walk
 from tests.reference_data import computed, series

@@ -76,7 +76,7 @@ def test_the_p_value_is_twice_the_smaller_tail():
     assert result.pvalue == pytest.approx(2 * (fewer + 1) / 200)
 
 
-def test_an_estimate_at_the_end_of_the_search_says_so():
+def test_an_findings_at_the_end_of_the_search_says_so():
     assert "d may lie beyond. Test its changes." in str(
         rw.local_whittle(fractional(0, 2.6), reps=0)
     )

@@ -3,8 +3,8 @@ import pytest
 
 import rootwatch as rw
 from rootwatch.bootstrap.fitted_test import FittedTest, TestSpec
-from rootwatch.bootstrap.noise import Noise
-from rootwatch.methods.mdf import Mdf
+from rootwatch.methods.breaks.mdf import Mdf
+from rootwatch.models.noise import Noise
 from rootwatch.options import Resampling
 from rootwatch.sample import Sample
 from tests import golden

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import rootwatch as rw
-from rootwatch.methods.qll import Qll
+from rootwatch.methods.breaks.qll import Qll
 from rootwatch.sample import Batch
 from rootwatch.tables.stability_limits import qll_limit
 from tests import golden

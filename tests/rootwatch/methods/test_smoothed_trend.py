@@ -5,8 +5,8 @@ from statsmodels.tsa.statespace.structural import UnobservedComponents
 from statsmodels.tsa.stattools import adfuller
 
 import rootwatch as rw
-from rootwatch.bootstrap.noise import Noise
-from rootwatch.methods.smoothed_trend import SmoothedTrend
+from rootwatch.methods.unit_root.smoothed_trend import SmoothedTrend
+from rootwatch.models.noise import Noise
 from rootwatch.sample import Batch
 from rootwatch.sample.inputs import as_sample
 from tests.processes import autoregression, noise, walk
@@ -65,7 +65,7 @@ def test_power_with_a_known_q(root, power):
 @pytest.mark.parametrize(("y", "component"), [(LEVEL, "level"), (SLOPE, "slope")])
 def test_draws_have_the_fitted_models_autocovariances(y, component):
     method, sample = SmoothedTrend(component=component), as_sample(y, None)
-    estimate = method.estimate(sample)
+    estimate = method.findings(sample)
     draws = method.null_model(sample, "parametric", estimate).simulate(Noise(0, 0, 1000)).y
     e, level = estimate.details["sd_noise"] ** 2, estimate.details["sd_level"] ** 2
     if component == "level":

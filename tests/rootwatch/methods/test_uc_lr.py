@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import rootwatch as rw
-from rootwatch.methods.uc_lr import UcLr
-from rootwatch.methods.uc_lr0 import UcLr0
+from rootwatch.methods.stationarity.uc_lr import UcLr
+from rootwatch.methods.stationarity.uc_lr0 import UcLr0
 from rootwatch.sample import Batch
 from tests.kernels.naive_uc import PROCESSES, covariances, dense_loglikelihood, simulate
 from tests.processes import autoregression, noise, walk

@@ -5,7 +5,7 @@ import pytest
 
 import rootwatch as rw
 from rootwatch import catalogue
-from rootwatch.bootstrap.noise import Noise
+from rootwatch.models.noise import Noise
 from rootwatch.sample import Sample
 from tests.processes import autoregression, noise, walk
 from tests.rootwatch.methods import systems
@@ -50,7 +50,7 @@ def test_a_null_is_fitted_without_the_bridged_rows(name):
         sample = Sample(
             y - dip * bridged, covariates, bridged=bridged, seasons=4 * (name == "hegy")
         )
-        null = method.null_model(sample, "wild", method.estimate(sample))
+        null = method.null_model(sample, "wild", method.findings(sample))
         draws.append(np.diff(null.simulate(Noise(0, 0, 4)).y))
     np.testing.assert_allclose(*draws, atol=1e-6)
 

@@ -3,10 +3,9 @@ import pytest
 
 import rootwatch as rw
 from kernels.core.volatility import rescale
-from rootwatch.bootstrap.engine import evaluate
-from rootwatch.bootstrap.fitted_test import TestSpec
-from rootwatch.bootstrap.noise import Noise
-from rootwatch.methods.union import Union
+from rootwatch.bootstrap.fitted_test import TestSpec, evaluate
+from rootwatch.methods.unit_root.union import Union
+from rootwatch.models.noise import Noise
 from rootwatch.options import Resampling
 from rootwatch.sample import Batch
 from rootwatch.sample.inputs import as_sample

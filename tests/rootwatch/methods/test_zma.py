@@ -5,8 +5,8 @@ from scipy.stats import norm
 from statsmodels.tsa.arima.model import ARIMA
 
 import rootwatch as rw
-from rootwatch.bootstrap.noise import Noise
-from rootwatch.methods.zma import Zma
+from rootwatch.methods.stationarity.zma import Zma
+from rootwatch.models.noise import Noise
 from rootwatch.sample import Batch
 from rootwatch.sample.inputs import as_sample
 from tests.processes import autoregression, noise, walk
@@ -65,7 +65,7 @@ def test_residuals_are_those_of_least_squares_in_every_draw(trend):
     result = rw.zma(y, x, trend=trend, lags=1, reps=3)
     assert result.statistic == pytest.approx(of_residuals(y), abs=1e-4)
     method, sample = Zma(trend=trend, lags=1), as_sample(y, x)
-    draws = method.null_model(sample, "wild", method.estimate(sample)).simulate(Noise(0, 0, 3))
+    draws = method.null_model(sample, "wild", method.findings(sample)).simulate(Noise(0, 0, 3))
     assert result.draws == pytest.approx([of_residuals(row) for row in draws.y], abs=1e-4)
 
 
@@ -84,7 +84,7 @@ def test_tells_a_spurious_regression_from_cointegration():
 def test_a_subset_of_lags_also_restricts_the_null():
     y, method = autoregression(0, [0.4, 0, 0, 0.3], 500), Zma(lags=[4, 1], bootstrap_model="ar")
     sample = as_sample(y, None)
-    null = method.null_model(sample, "sieve", method.estimate(sample))
+    null = method.null_model(sample, "sieve", method.findings(sample))
     assert null.coefficients == pytest.approx([0.4, 0, 0, 0.3], abs=0.1)
     assert null.coefficients[1:3] == pytest.approx([0, 0], abs=1e-12)
     assert null.residuals.std() == pytest.approx(1, abs=0.1)

@@ -7,7 +7,7 @@ import pytest
 from arch.unitroot import ADF
 
 import rootwatch as rw
-from rootwatch.panels import false_discoveries
+from rootwatch.panels import group_mean
 from rootwatch.panels.joint import FittedPanel
 from rootwatch.panels.members import as_members
 from rootwatch.panels.options import GroupMeanOptions
@@ -139,7 +139,7 @@ def test_thresholds_agree_with_their_definition(seed):
     generator = np.random.default_rng(seed)
     draws = generator.standard_normal((79, 7)) + generator.standard_normal((79, 1))
     statistics = generator.normal(-2, 2, 7)
-    ours = false_discoveries.critical_values(statistics, draws, 0.25)
+    ours = group_mean.critical_values(statistics, draws, 0.25)
     np.testing.assert_array_equal(ours, naive_critical_values(statistics, draws, 0.25))
 
 
@@ -151,8 +151,8 @@ def test_false_discoveries_stay_within_their_level():
 
     shares, found = [], []
     for statistics in correlated(600) - 6 * (np.arange(10) < 5):
-        critical = false_discoveries.critical_values(statistics, correlated(199), 0.1)
-        named = np.array(false_discoveries.step_down(statistics, critical))
+        critical = group_mean.critical_values(statistics, correlated(199), 0.1)
+        named = np.array(group_mean.step_down(statistics, critical))
         shares.append(np.sum(named >= 5) / max(named.size, 1))
         found.append(np.sum(named < 5) / 5)
     assert np.mean(shares) <= 0.1

@@ -4,8 +4,8 @@ import matplotlib
 import pytest
 
 from rootwatch.errors import ConfigError
-from rootwatch.monitor.one_off import one_off
 from rootwatch.report.figure import check_plot_path, plot
+from rootwatch.verdicts.one_off import one_off
 
 
 def looked(project, **given):

@@ -5,8 +5,8 @@ import pytest
 import rootwatch as rw
 from rootwatch.bootstrap.engine import treated_sample
 from rootwatch.bootstrap.fitted_test import FittedTest, TestSpec
-from rootwatch.bootstrap.noise import Noise
-from rootwatch.methods.adf import Adf
+from rootwatch.methods.unit_root.adf import Adf
+from rootwatch.models.noise import Noise
 from rootwatch.options import Resampling
 from rootwatch.sample.bridges import bridge
 from tests.processes import autoregression, noise, quarterly, walk

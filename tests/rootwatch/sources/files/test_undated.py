@@ -5,7 +5,7 @@ import pytest
 
 import rootwatch as rw
 from rootwatch.errors import SourceError, UntestableError
-from rootwatch.monitor.one_off import one_off
+from rootwatch.verdicts.one_off import one_off
 from tests.rootwatch.sources.files.reading import newest, quarters
 
 PLAIN = {

@@ -1,0 +1,1 @@
+"""When a run has something to say, and in which words."""

@@ -1,0 +1,1 @@
+"""Tests of a root of one, in one series."""

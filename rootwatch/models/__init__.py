@@ -1,0 +1,1 @@
+"""Models of a sample, which tests and estimates both fit."""

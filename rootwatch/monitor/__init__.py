@@ -1,1 +1,0 @@
-"""What to compute, verdicts, the causes of their changes, and alerts."""

@@ -1,0 +1,1 @@
+"""From the outcomes of a battery to a verdict."""

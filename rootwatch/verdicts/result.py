@@ -1,0 +1,137 @@
+"""A battery's outcome as users see it, in Python and from `rootwatch test`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+from rootwatch.data.formats import format_pvalue, plain, printable
+from rootwatch.result import NULL_WORDS, Result, bridge_rows
+from rootwatch.verdicts.rule import Verdict
+
+COLUMNS = ("test", "null", "statistic", "p-value", "tabled p", "lags", "draws")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VerdictResult:
+    """What a battery found: the verdict, how long shocks last, and each test's result.
+
+    It prints as a table, as `rootwatch test` does.
+
+    Attributes
+    ----------
+    verdict : {"stationary", "unit_root", "inconclusive", "conflict"}
+        "inconclusive" if neither deciding test rejects its null, and "conflict" if both do.
+    borderline : bool
+        Whether a deciding p-value lies within two Monte Carlo standard errors of alpha.
+    sentence : str
+        The verdict in words, with the half-life and the caveats.
+    caveats : tuple of str
+        Signs that the verdict answers another question than the one meant.
+    root : float
+        The largest autoregressive root, in absolute value.
+    root_interval : tuple of float
+        Its interval at 1 - alpha. An upper end of 1 means that shocks may be permanent.
+    half_life : float
+        ln 0.5 / ln `root`, in `half_life_unit`. It is infinite for a root of 1 or more.
+    half_life_interval : tuple of float
+        The half-lives at the ends of `root_interval`.
+    half_life_unit : {"years", "periods"}
+        "years" if the series has dates.
+    results : mapping of str to Result
+        Each test's result, by its name.
+    refusals : mapping of str to str
+        The reason why a test other than the deciding two could not run, by its name.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import rootwatch as rw
+    >>> found = rw.verdict(np.random.default_rng(0).standard_normal(200), reps=199)
+    >>> found.verdict, found.results["dfgls"].null_hypothesis
+    ('stationary', 'unit_root')
+    """
+
+    verdict: str
+    borderline: bool
+    sentence: str
+    caveats: tuple[str, ...]
+    root: float
+    root_interval: tuple[float, float]
+    half_life: float
+    half_life_interval: tuple[float, float]
+    half_life_unit: str
+    results: Mapping[str, Result]
+    refusals: Mapping[str, str]
+    _verdict: Verdict
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything but the draws, ready for `json.dumps`.
+
+        Returns
+        -------
+        dict
+            The attributes by name. Dates become text, and infinity "inf".
+        """
+        own = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        return dict(plain(own | {"results": {n: r.to_dict() for n, r in self.results.items()}}))
+
+    def _heading(self) -> str:
+        first = next(iter(self.results.values()))
+        return (
+            f"{printable(first.series) + ': ' if first.series else ''}{first.start} to {first.end}"
+        )
+
+    def __repr__(self) -> str:
+        results = list(self.results.values())
+        rows = [COLUMNS, *table_rows(results)]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        table = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        return "\n\n".join([self._heading(), "\n".join(table), *closing(results, self._verdict)])
+
+    def _repr_html_(self) -> str:
+        results = list(self.results.values())
+        rows = "".join(
+            "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
+            for tag, row in [("th", COLUMNS), *(("td", row) for row in table_rows(results))]
+        )
+        words = "".join(f"<p>{escape(text)}</p>" for text in closing(results, self._verdict))
+        return f"<table><caption>{escape(self._heading())}</caption>{rows}</table>{words}"
+
+
+def table_rows(results: Sequence[Result]) -> list[tuple[str, ...]]:
+    return [
+        (
+            r.test,
+            NULL_WORDS[r.null_hypothesis],
+            f"{r.statistic:.3f}",
+            format_pvalue(r.pvalue, r.pvalue_bound),
+            format_pvalue(r.pvalue_tabled, r.pvalue_tabled_bound),
+            "-" if r.lags is None else str(r.lags),
+            str(r.reps),
+        )
+        for r in results
+    ]
+
+
+def closing(results: Sequence[Result], verdict: Verdict | None) -> list[str]:
+    """The paragraphs under a battery's table. A caveat stands in the verdict alone."""
+    facts = dict.fromkeys(row for result in results for row in bridge_rows(result.details))
+    for result in results[:1]:
+        if breaks := result.details.get("breaks"):
+            facts["breaks", ", ".join(map(str, breaks))] = None
+    if verdict and verdict.diagnosis:
+        root, low, high = verdict.diagnosis.root
+        level = f"{100 * (1 - results[0].alpha):g}% interval"
+        facts["largest root", f"{root:.3f} ({level} {low:.3f} to {high:.3f})"] = None
+    paragraphs = ["\n".join(f"{name.capitalize()}: {text}" for name, text in facts)]
+    warned: dict[str, list[str]] = {}
+    for result in results:
+        for warning in result.warnings:
+            if not (verdict and warning in verdict.caveats):
+                warned.setdefault(warning, []).append(result.test)
+    paragraphs += [f"Warning ({', '.join(names)}): {text}" for text, names in warned.items()]
+    if verdict:
+        close = " (borderline: more draws may turn it)" if verdict.borderline else ""
+        paragraphs.append(f"Verdict: {verdict.name}{close}. {verdict.sentence}")
+    return [paragraph for paragraph in paragraphs if paragraph]

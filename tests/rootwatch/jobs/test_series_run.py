@@ -1,0 +1,26 @@
+"""What must make a stored result stale."""
+
+from datetime import date
+
+from rootwatch.config.series import SeriesConfig
+from rootwatch.ingest.derived import Derivation
+from rootwatch.ingest.stored_series import StoredSeries
+from rootwatch.jobs.series_run import SeriesRun
+
+Y = SeriesConfig(id="y", file="y.csv", covariates=["x"], tests=["cadf"])
+X = SeriesConfig(id="x", file="x.csv", transform="fred_md")
+
+
+def stored(name, code=None):
+    return StoredSeries(name, "M", name, name, code, {date(2020, 1, 15): "digest"})
+
+
+def test_a_covariates_fred_md_code_is_in_the_key():
+    one, other = (SeriesRun(Y, [(stored("y"), Y), (stored("x", code), X)]) for code in (2, 5))
+    assert one.key != other.key
+
+
+def test_mended_code_derives_a_series_anew():
+    entry = SeriesConfig(id="d", derive="2 * x")
+    one, other = (Derivation(entry, {"x": stored("x")}, {"x": X}, revision) for revision in (1, 2))
+    assert one.fingerprint != other.fingerprint
