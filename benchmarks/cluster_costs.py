@@ -79,7 +79,7 @@ def task_costs(address):
 
             for _ in range(2):  # the first round warms up
                 start = clocks()
-                for future in [pool.submit(run_jobs, jobs=[]) for _ in range(TASKS)]:
+                for future in [pool.submit(run_jobs, "nothing", jobs=[]) for _ in range(TASKS)]:
                     future.result()
             return (clocks() - start) / TASKS * 1e3
 

@@ -1,5 +1,5 @@
 import sys
 
-from cli.main import main
+from rootwatch.shadowing import command
 
-sys.exit(main())
+sys.exit(command())

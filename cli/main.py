@@ -21,7 +21,6 @@ from cli.status import status
 from cli.test import test
 from rootwatch import __version__
 from rootwatch.errors import RootwatchError
-from rootwatch.shadowing import check_not_hidden
 
 app = App(
     name="rootwatch",
@@ -61,7 +60,6 @@ def main(arguments: list[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="backslashreplace")  # on Windows a log is rarely in UTF-8
     try:
-        check_not_hidden("flows", "tasks", "warehouse", "kernels")
         return app(arguments, exit_on_error=False, print_error=False) or 0
     except CycloptsError as error:
         print(f"rootwatch: {error}", file=sys.stderr)

@@ -9,6 +9,7 @@ from prefect import flow
 
 from flows.battery import find_outcomes, series_run, update_verdicts
 from flows.ingest import ingest
+from flows.runtime.showing import run_name
 from flows.session import Session, open_session
 from rootwatch.config.batch import BatchConfig
 from rootwatch.config.panels import fits
@@ -18,7 +19,7 @@ from warehouse.batches import configure
 from warehouse.runs import Summary
 
 
-@flow(name="rootwatch-batch", persist_result=False)
+@flow(name="rootwatch-batch", flow_run_name=run_name("batch", "name"), persist_result=False)
 def batch(
     config: str | Path = "rootwatch.toml",
     series: list[str] | None = None,
@@ -64,9 +65,10 @@ def batch(
             run_id = session.summary.run_id
             copied = batches.copy_vintages(session.writer, monitored, plan.config, run_id)
         else:
-            ingest(config)
+            session.stage(ingest)
         if runs := list(_runs(session, plan, copied)):
             _test(session, runs, name)
+            session.show_verdicts()
     return session.summary
 
 
@@ -80,11 +82,8 @@ def _runs(
     wishes = plan.wishes or [entry_id.replace("{name}", "*") for entry_id in plan.variants]
     if not session.summary.failures:  # or else a source has said why
         where = "" if only is None else " in the monitor's warehouse"
-        session.summary.failures += [
-            f"no series fits {wish!r}{where}"
-            for wish in wishes
-            if not any(fits(name, wish) for name in names)
-        ]
+        unmet = [wish for wish in wishes if not any(fits(name, wish) for name in names)]
+        session.fail(*(f"no series fits {wish!r}{where}" for wish in unmet))
     for name in names:
         cells = zip(plan.grid.cells(), plan.variants[entries[name].id], strict=True)
         for number, (choices, variant) in enumerate(cells, 1):

@@ -9,12 +9,14 @@ from prefect import flow
 from flows.runtime import progress
 from flows.runtime.alerting import raise_verdict_alerts
 from flows.runtime.panels import run_panels
+from flows.runtime.showing import log, run_name
 from flows.session import Session, open_session
 from rootwatch.config.series import SeriesConfig
 from rootwatch.ingest.stored_series import StoredSeries
 from rootwatch.jobs import stages
 from rootwatch.jobs.queue import JobQueue
 from rootwatch.jobs.series_run import SeriesOutcome, SeriesRun
+from rootwatch.verdicts.causes import CAUSE_WORDS
 from tasks.dispatch import dispatch
 from tasks.pool import Pool, open_pool
 from warehouse import results, vintages
@@ -26,7 +28,7 @@ _ARCHIVES_AT_ONCE = 200
 Wanted = Sequence[tuple[SeriesRun, Sequence[date]]]  # each run with its vintages
 
 
-@flow(name="rootwatch-battery", persist_result=False)
+@flow(name="rootwatch-battery", flow_run_name=run_name("battery"), persist_result=False)
 def battery(config: str | Path = "rootwatch.toml") -> Summary:
     """Run whichever of the configuration's tests its warehouse does not hold yet."""
     with open_session(config) as session:
@@ -35,6 +37,7 @@ def battery(config: str | Path = "rootwatch.toml") -> Summary:
         runs = (series_run(session, name, entries, held) for name in entries)
         update_verdicts(session, [run for run in runs if run])
         run_panels(session)
+        session.show_verdicts()
     return session.summary
 
 
@@ -50,7 +53,7 @@ def series_run(
     if name not in held or not tests.tests:
         return None
     if absent := [c for c in entry.covariates if c not in held or c not in entries]:
-        _fail(session, f"{name}: its covariate {absent[0]!r} has no data")
+        session.fail(f"{name}: its covariate {absent[0]!r} has no data")
         return None
     return SeriesRun(tests, [(held[n], entries[n]) for n in (name, *entry.covariates)])
 
@@ -71,6 +74,20 @@ def update_verdicts(session: Session, runs: Sequence[SeriesRun]) -> None:
         with writer.transaction():
             results.store_verdicts(writer, outcomes)
             raise_verdict_alerts(session, outcomes, states)
+        for outcome in outcomes:
+            _log_changes(outcome, states[outcome.series_id].seen_through)
+    log(f"Drew the verdicts of {len(due):,} series; {len(runs) - len(due):,} had nothing new.")
+
+
+def _log_changes(outcome: SeriesOutcome, seen_through: date | None) -> None:
+    """Those that are news. The changes in a first run's back vintages are history."""
+    for change in outcome.changes:
+        if seen_through and change.vintage > seen_through:
+            log(
+                f"{outcome.series_id}: the verdict changed from {change.previous} to "
+                f"{change.verdict} in the vintage of {change.vintage}, because of "
+                f"{CAUSE_WORDS[change.cause]}."
+            )
 
 
 def find_outcomes(session: Session, wanted: Wanted) -> list[SeriesOutcome]:
@@ -78,13 +95,13 @@ def find_outcomes(session: Session, wanted: Wanted) -> list[SeriesOutcome]:
     queue = JobQueue(results.outcomes(session.writer))
     plans = list(_plans(session, wanted, queue))
     with open_pool(session.config.workers, session.config.cluster) as pool:
-        _compute(session, queue, pool, "Testing")
+        _compute(session, queue, pool, "Testing", "test")
         judgements = [stages.judge(plan, queue) for plan in plans]
-        _compute(session, queue, pool, "Checking verdicts on")
+        _compute(session, queue, pool, "Checking verdicts on", "check")
     outcomes = [stages.conclude(judgement, queue) for judgement in judgements]
     for outcome in outcomes:
         for error in outcome.errors:
-            _fail(session, f"{outcome.series_id}: {error}")
+            session.fail(f"{outcome.series_id}: {error}")
     return outcomes
 
 
@@ -99,19 +116,15 @@ def _plans(session: Session, wanted: Wanted, queue: JobQueue) -> Iterator[stages
             yield plan
 
 
-def _compute(session: Session, queue: JobQueue, pool: Pool, verb: str) -> None:
+def _compute(session: Session, queue: JobQueue, pool: Pool, verb: str, stage: str) -> None:
     """Each task's outcomes are committed as they come, so a killed run keeps its finished work."""
     if not (jobs := queue.take_jobs()):
         return
     label = f"{verb} {len(jobs)} sample(s)"
+    log(label)
     with progress.bar(label, sum(job.seconds() for job in jobs)) as advance:
-        for done, found in dispatch(jobs, pool):
+        for done, found in dispatch(jobs, pool, stage):
             results.store_computations(session.writer, done, found, session.summary.run_id)
             queue.record(found)
             session.summary.n_computed += len(found)
             advance(sum(job.seconds() for job in done))
-
-
-def _fail(session: Session, message: str) -> None:
-    if message not in session.summary.failures:  # the specifications of a batch may share it
-        session.summary.failures.append(message)

@@ -9,40 +9,48 @@ from prefect import flow
 from prefect.utilities.annotations import quote
 
 from flows.runtime import progress
+from flows.runtime.showing import log, run_name
 from flows.session import Session, open_session
 from rootwatch.alerts import messages
 from rootwatch.config.series import SeriesConfig
+from rootwatch.data.formats import some_of
 from rootwatch.data.periods import label
 from rootwatch.data.spans import Archive
 from rootwatch.errors import SourceError, UntestableError
 from rootwatch.ingest.derived import Derivation
+from rootwatch.ingest.file_feed import FileFeed
 from rootwatch.ingest.new_vintages import SourceBatch
 from rootwatch.ingest.remote_feed import RemoteFeed
 from rootwatch.ingest.stored_series import StoredSeries
-from tasks.fetch import fetch_remote, fred_key, read_files
-from tasks.pool import pack
+from tasks.fetch import FailedSourcesError, fred_key, read_sources, show_failure
+from tasks.pool import named, pack
 from warehouse import sources, vintages
 from warehouse.arrivals import take_in
 from warehouse.runs import Summary
 
 _INPUTS = "(inputs)"  # stands where a file's name would, for a derived series
-
 _MOST_TASKS = 20
+_MOST_SERIES_LOGGED = 20  # for each task
 
 
-@flow(name="rootwatch-ingest", persist_result=False)
+@flow(name="rootwatch-ingest", flow_run_name=run_name("ingest"), persist_result=False)
 def ingest(config: str | Path = "rootwatch.toml") -> Summary:
     """Store the vintages that the configuration's sources have and its warehouse lacks."""
     with open_session(config) as session:
         entries = session.config.series
         sourced = [entry for entry in entries if not entry.derive]
+        shown: set[str] = set()
         with progress.bar(f"Reading {len(sourced)} source(s)", len(sourced)) as advance:
-            for batches in collect(session, sourced):
+            for batches in _read(session, sourced, shown):
                 _store(session, batches)
                 advance(len(batches))
         _derive_all(session)
         with session.writer.transaction():
             sources.keep_only(session.writer, entries)
+        health = sources.health(session.writer)
+        errors = [(entry, health[entry.key].error) for entry in entries if entry.key not in shown]
+        _show_failures([(entry, error) for entry, error in errors if error])
+        log(f"Read {len(sourced):,} source(s): {session.summary.n_vintages:,} new vintage(s).")
     return session.summary
 
 
@@ -51,7 +59,9 @@ def _store(session: Session, batches: list[tuple[SeriesConfig, SourceBatch]]) ->
     with writer.transaction():
         stored = take_in(writer, session.config, batches, summary.run_id, session.notice)
         _record_health(session, [(entry, batch.errors) for entry, batch in batches])
-    summary.n_vintages += stored
+    summary.n_vintages += sum(map(len, stored.values()))
+    if news := [f"{name} ({len(days)} up to {max(days)})" for name, days in stored.items()]:
+        log(f"New vintages arrived for {some_of(news, _MOST_SERIES_LOGGED)}.")
 
 
 def _derive_all(session: Session) -> None:
@@ -98,7 +108,7 @@ def _record_health(session: Session, attempts: list[tuple[SeriesConfig, list[str
     before = sources.health(writer)
     checked = [(entry, before[entry.key].after(errors, run_id)) for entry, errors in attempts]
     sources.record_health(writer, checked)
-    session.summary.failures += [f"{e.id}: {health.error}" for e, health in checked if health.error]
+    session.fail(*(f"{e.id}: {health.error}" for e, health in checked if health.error))
     raised = [
         messages.for_failures(
             entry, health.failures, str(health.first_failed_run), str(health.error)
@@ -109,21 +119,38 @@ def _record_health(session: Session, attempts: list[tuple[SeriesConfig, list[str
     session.raise_alerts(raised)
 
 
-def collect(
-    session: Session, entries: list[SeriesConfig]
+def _read(
+    session: Session, entries: list[SeriesConfig], shown: set[str]
 ) -> Iterator[list[tuple[SeriesConfig, SourceBatch]]]:
-    """One task after another: readers hold the interpreter, and a service's limit is shared."""
+    """One task after another: readers hold the interpreter, and a service's limit is shared.
+
+    The keys of entries whose task failed are added to `shown`.
+    """
     by_source: dict[str, list[SeriesConfig]] = defaultdict(list)
     for entry in entries:
         by_source[entry.source].append(entry)
     groups = list(by_source.values())
     seen, config = sources.files_read(session.writer), session.config
     stored = vintages.before_holds(session.writer)
-    feed = RemoteFeed(stored, config.sdmx, partial(fred_key, config.fred.key_block))
-    for bundle in pack(groups, lambda _: 1.0, max(4, len(groups) / _MOST_TASKS)):
-        if files := [entry for group in bundle for entry in group if entry.file]:
-            batches = read_files(quote(files), session.locate(""), quote(seen))  # type: ignore[call-overload]
-            yield list(zip(files, batches, strict=True))
-        if remote := [entry for group in bundle for entry in group if entry.fred or entry.sdmx]:
-            batches = fetch_remote(quote(remote), quote(feed))  # type: ignore[call-overload]
-            yield list(zip(remote, batches, strict=True))
+    remote = RemoteFeed(stored, config.sdmx, partial(fred_key, config.fred.key_block))
+
+    def collect(files: FileFeed, entry: SeriesConfig) -> SourceBatch:
+        return files.collect(entry, seen[entry.key]) if entry.file else remote.collect(entry)
+
+    for bundle in pack(groups, lambda _: 1.0, len(groups) / _MOST_TASKS):
+        some = [entry for group in bundle for entry in group]
+        task = named(read_sources, f"read {some_of(entry.id for entry in some)}")
+        try:
+            batches = task(quote(some), quote(partial(collect, FileFeed(session.locate("")))))
+        except FailedSourcesError as error:
+            batches = error.batches
+            shown.update(entry.key for entry in some)
+        yield list(zip(some, batches, strict=True))
+
+
+def _show_failures(failed: list[tuple[SeriesConfig, str]]) -> None:
+    """Each as a failed task run, or in groups where there are many."""
+    for group in pack(failed, lambda _: 1.0, len(failed) / _MOST_TASKS):
+        verb = "derive" if all(entry.derive for entry, _ in group) else "read"
+        task = named(show_failure, f"{verb} {some_of(entry.id for entry, _ in group)}")
+        task(some_of(error for _, error in group), return_state=True)

@@ -1,13 +1,15 @@
 """A run: the warehouse held, the run recorded, and the result published at the end."""
 
-from collections.abc import Iterable, Iterator
+import logging
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from flows.runtime.failures import PartialRunError as PartialRunError
 from flows.runtime.progress import say
+from flows.runtime.showing import log, show_verdicts
 from rootwatch.alerts.messages import Alert
 from rootwatch.config.file import locate
 from rootwatch.config.settings import Config, load
@@ -35,12 +37,32 @@ class Session:
         if message not in self.summary.notices:
             self.summary.notices.append(message)
             say(message)
+            log(message, logging.WARNING)
+
+    def fail(self, *messages: str) -> None:
+        """The run goes on, and ends as failed."""
+        for message in messages:
+            if message not in self.summary.failures:  # the specifications of a batch may share it
+                self.summary.failures.append(message)
+                log(message, logging.ERROR)
+
+    def stage(self, subflow: Callable[[str], object]) -> None:
+        """Run a subflow. Prefect shows it as failed if part of it fails, and this run goes on."""
+        with suppress(PartialRunError):
+            subflow(str(self.config_file))
 
     def raise_alerts(self, alerts: Iterable[Alert]) -> None:
         """Call it in the transaction that stores what they are about."""
         if self.alerting:
             channels = self.config.alerts.channels()
             outbox.enqueue(self.writer, alerts, channels, self.summary.run_id)
+
+    def show_verdicts(self) -> None:
+        """On the page of the flow that opened the session, and not on a subflow's."""
+        from prefect.runtime import flow_run
+
+        if flow_run.id == self.summary.run_id:
+            show_verdicts(self.writer.connection, self.config_file)
 
     def publish(self) -> None:
         """Record the run as it stands, and show it to analysts."""
@@ -57,7 +79,10 @@ def open_session(
 ) -> Iterator[Session]:
     """A subflow joins its parent's session. `config` stands in for the file's own."""
     if joined := _current.get():
+        earlier = len(joined.summary.failures)
         yield joined
+        if own := joined.summary.failures[earlier:]:
+            raise PartialRunError(replace(joined.summary, failures=own))
         return
     from prefect.runtime import flow_run  # here, because an idle run does without Prefect
 

@@ -7,6 +7,7 @@ from prefect import flow
 
 from flows.ingest import ingest
 from flows.runtime import progress
+from flows.runtime.showing import run_name
 from flows.session import Session, open_session
 from rootwatch.config.sampling import build_sample
 from rootwatch.config.settings import Config
@@ -24,7 +25,11 @@ from warehouse import simulations, vintages
 _DEFAULT_CONFIG = Path("rootwatch.toml")
 
 
-@flow(name="rootwatch-simulate", persist_result=False)
+@flow(
+    name="rootwatch-simulate",
+    flow_run_name=run_name("simulate", "design", "series"),
+    persist_result=False,
+)
 def simulate(
     design: str | None = None,
     series: str | dict[str, Any] | None = None,
@@ -71,13 +76,13 @@ def _compute(session: Session, study: Study, ledger: Ledger, workers: int | None
         open_pool(workers, session.config.cluster) as pool,
         progress.bar(label, sum(chunk.seconds() for chunk in chunks)) as advance,
     ):
-        for done, found in dispatch_chunks(chunks, pool):
+        for done, found in dispatch_chunks(chunks, pool, study.name):
             if not isinstance(found, Exception):
                 simulations.store_pieces(session.writer, found, session.summary.run_id)
                 ledger.record(found)
                 session.summary.n_computed += sum(chunk.tests for chunk in done)
-            elif (fault := f"{type(found).__name__}: {found}") not in session.summary.failures:
-                session.summary.failures.append(fault)
+            else:
+                session.fail(f"{type(found).__name__}: {found}")
             advance(sum(chunk.seconds() for chunk in done))
 
 
@@ -87,7 +92,7 @@ def _stored_subject(session: Session, name: str) -> Subject:
     entries = config.entries_by_series(vintages.owners(writer))
     if name not in vintages.stored_series(writer):
         if name in entries or any(entry.match for entry in config.series):
-            ingest(session.config_file)
+            session.stage(ingest)
         entries = config.entries_by_series(vintages.owners(writer))
     if name not in entries:
         raise ConfigError(f"{session.config_file}: {unknown('series', name, entries)}")

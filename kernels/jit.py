@@ -1,24 +1,23 @@
 """The one way kernels are compiled, and the array types they take."""
 
 import hashlib
-import inspect
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, wraps
+from functools import cache, partial, wraps
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
+from numba.extending import overload
 from numpy.typing import NDArray
-
-from kernels.linking import Pipeline, link
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_TRIED = ("0.68.",)
 
 # numba checks only a kernel's own file, so after an upgrade it would keep a caller's old machine
 # code, with the old callee inside. A change in any kernel must void them all.
@@ -27,21 +26,18 @@ _SOURCES = hashlib.sha256(
 ).digest()
 
 
+def _linking() -> ModuleType | None:
+    """Where numba is of a release whose private classes we have tried. Else it compiles its way."""
+    return import_module("kernels.linking") if numba.__version__.startswith(_TRIED) else None
+
+
+_LINKING = _linking()
+
+
 @cache
 def dispatcher(kernel: Callable[..., Any]) -> Any:
     """What numba runs when Python calls this kernel."""
-
-    def enter(*arguments: Any) -> Any:
-        return kernel(*arguments)
-
-    enter.__module__, enter.__qualname__ = kernel.__module__, f"{kernel.__qualname__}.enter"
-    # Serial and nogil: numba's own threading layer aborts when two threads enter it.
-    compiled = numba.njit(enter, nogil=True, no_cfunc_wrapper=True, pipeline_class=Pipeline)
-    with suppress(RuntimeError):  # no writable cache folder
-        stored = FunctionCache(inspect.unwrap(kernel))
-        stored._cache_file._source_stamp = _SOURCES
-        compiled._cache = stored
-    return compiled
+    return _LINKING.entry(kernel, _SOURCES) if _LINKING else kernel
 
 
 def _compile(function: _Function, inlined: bool) -> _Function:
@@ -49,8 +45,17 @@ def _compile(function: _Function, inlined: bool) -> _Function:
     def call(*arguments: Any) -> Any:
         return dispatcher(call)(*arguments)
 
-    link(call, function, inlined)
-    return function if numba.config.DISABLE_JIT else cast(_Function, call)
+    if numba.config.DISABLE_JIT:
+        return function
+    if _LINKING:
+        _LINKING.link(call, function, inlined)
+        return cast(_Function, call)
+    # Serial and nogil: numba's own threading layer aborts when two threads enter it.
+    plain = partial(numba.njit, function, nogil=True, error_model="numpy", forceinline=inlined)
+    try:
+        return cast(_Function, plain(cache=True))
+    except RuntimeError:  # no writable cache folder
+        return cast(_Function, plain())
 
 
 def kernel(function: _Function) -> _Function:
@@ -66,14 +71,15 @@ def inline(function: _Function) -> _Function:
 def helper(function: _Function) -> _Function:
     """Compiled only as part of a kernel. Python runs it as it stands, with no wait to compile."""
     quiet = np.errstate(all="ignore")(function)
-    link(quiet, function, inlined=False)
+    if _LINKING:
+        _LINKING.link(quiet, function, False)
+    else:
+        overload(quiet, {"error_model": "numpy"}, strict=False)(lambda *_: function)
     return quiet
 
 
 def awaits_caching(kernel: Callable[..., Any]) -> bool:
     """Whether this kernel has yet to be compiled, and can then be stored for other processes."""
-    if numba.config.DISABLE_JIT:
+    if numba.config.DISABLE_JIT or not _LINKING:
         return False
-    compiled = dispatcher(kernel)
-    stored = getattr(compiled._cache, "_cache_file", None)
-    return stored is not None and not compiled.overloads and not stored._load_index()
+    return bool(_LINKING.awaits_caching(dispatcher(kernel)))

@@ -2,17 +2,20 @@
 
 Left alone, numba optimises every function and makes machine code for it, and does both again inside
 each of its callers. Here a callee gets only as far as LLVM's intermediate code. This extends
-numba's private classes, which is why its version is held to one minor release.
+numba's private classes, so `jit.py` uses it only with the releases that it was tried on.
 """
 
 import gc
+import inspect
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
+import numba
 from llvmlite import binding  # type: ignore[import-untyped]
 from numba.core import codegen, compiler, typed_passes, types, untyped_passes
+from numba.core.caching import FunctionCache
 from numba.core.registry import cpu_target
 from numba.core.types.misc import VarArg
 from numba.core.typing import templates
@@ -123,3 +126,23 @@ def link(name: Callable[..., Any], function: Callable[..., Any], inlined: bool) 
 
     templates.infer_global(name, types.Function(Typing))
     lower_builtin(name, VarArg(types.Any))(lower)
+
+
+def entry(kernel: Callable[..., Any], sources: bytes) -> Any:
+    """The program that Python calls. Its machine code is kept on disk until `sources` change."""
+
+    def enter(*arguments: Any) -> Any:
+        return kernel(*arguments)
+
+    enter.__module__, enter.__qualname__ = kernel.__module__, f"{kernel.__qualname__}.enter"
+    compiled = numba.njit(enter, nogil=True, no_cfunc_wrapper=True, pipeline_class=Pipeline)
+    with suppress(RuntimeError):  # no writable cache folder
+        stored = FunctionCache(inspect.unwrap(kernel))
+        stored._cache_file._source_stamp = sources
+        compiled._cache = stored
+    return compiled
+
+
+def awaits_caching(program: Any) -> bool:
+    stored = getattr(program._cache, "_cache_file", None)
+    return stored is not None and not program.overloads and not stored._load_index()

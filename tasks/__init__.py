@@ -1,5 +1,5 @@
 """Thin Prefect tasks: chunking and delivery, no statistics."""
 
-from tasks.environment import prepare
+from rootwatch.shadowing import share_names
 
-prepare()
+share_names()

@@ -133,7 +133,7 @@ def _server_probe() -> Callable[[], bool]:
     settings = {"settings_context": serialize_context()["settings_context"]}
 
     def probe() -> bool:
-        import tasks  # noqa: F401, I001  (before Prefect, whose telemetry it turns off)
+        import tasks.environment  # noqa: F401, I001  (before Prefect, whose telemetry it turns off)
         from prefect.client.orchestration import get_client
         from prefect.context import hydrated_context
 

@@ -1,4 +1,7 @@
-"""The variables that Prefect reads when it is imported. Nothing here imports it: that is slow."""
+"""The variables that Prefect reads when it is imported. Nothing here imports it: that is slow.
+
+Importing this module sets them. `rootwatch.shadowing` does so before any flow or task of ours.
+"""
 
 import os
 import re
@@ -111,3 +114,6 @@ def _toml(path: Path) -> dict[str, Any]:
     with suppress(OSError, ValueError):
         return tomllib.loads(path.read_text("utf-8"))
     return {}
+
+
+prepare()

@@ -1,31 +1,41 @@
-"""Tasks that read sources. A source that fails returns its error, so that the others go on."""
+"""Tasks that read sources. One that fails does not stop the others."""
 
-from collections.abc import Callable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Callable, Sequence
 
 from prefect import task
 from prefect.blocks.system import Secret
 from prefect.cache_policies import NO_CACHE
 
 from rootwatch.config.series import SeriesConfig
+from rootwatch.data.formats import some_of
 from rootwatch.errors import RootwatchError, SourceError
-from rootwatch.ingest.file_feed import FileFeed
 from rootwatch.ingest.new_vintages import SourceBatch
-from rootwatch.ingest.remote_feed import RemoteFeed
+
+Collect = Callable[[SeriesConfig], SourceBatch]
+
+
+class FailedSourcesError(RootwatchError):
+    """Fails a task run, and carries whatever its sources did give."""
+
+    def __init__(self, message: str, batches: Sequence[SourceBatch] = ()) -> None:
+        super().__init__(message)
+        self.batches = list(batches)
 
 
 @task(cache_policy=NO_CACHE, persist_result=False)
-def read_files(
-    entries: Sequence[SeriesConfig], folder: Path, seen: Mapping[str, Mapping[str, str]]
-) -> list[SourceBatch]:
-    feed = FileFeed(folder)
-    return [_attempt(lambda e: feed.collect(e, seen.get(e.key, {})), entry) for entry in entries]
+def read_sources(entries: Sequence[SeriesConfig], collect: Collect) -> list[SourceBatch]:
+    """Pass both quoted: Prefect never sees FRED's key. It fails if every entry does."""
+    batches = [_attempt(collect, entry) for entry in entries]
+    if all(batch.errors for batch in batches):
+        errors = (error for batch in batches for error in batch.errors)
+        raise FailedSourcesError(some_of(errors), batches)
+    return batches
 
 
 @task(cache_policy=NO_CACHE, persist_result=False)
-def fetch_remote(entries: Sequence[SeriesConfig], feed: RemoteFeed) -> list[SourceBatch]:
-    """Pass `feed` quoted. Prefect never sees FRED's key."""
-    return [_attempt(feed.collect, entry) for entry in entries]
+def show_failure(error: str) -> None:
+    """A failed task run for a source that was read beside sound ones, or that failed later."""
+    raise FailedSourcesError(error)
 
 
 def fred_key(block: str | None) -> str | None:
@@ -33,12 +43,12 @@ def fred_key(block: str | None) -> str | None:
     if block is None:
         return None
     try:
-        return str(Secret.load(block, _sync=True).get())  # type: ignore[call-arg,union-attr]
+        return str(Secret.load(block).get())  # type: ignore[union-attr]
     except ValueError:
         raise SourceError(f"Prefect has no Secret block named {block!r} for FRED's key") from None
 
 
-def _attempt(collect: Callable[[SeriesConfig], SourceBatch], entry: SeriesConfig) -> SourceBatch:
+def _attempt(collect: Collect, entry: SeriesConfig) -> SourceBatch:
     try:
         return collect(entry)
     except RootwatchError as error:

@@ -28,16 +28,21 @@ class Pool:
     workers: int
     shortest: float = _SHORTEST
 
-    def submit(self, task: Task[..., Any], **parameters: Any) -> PrefectFuture[Any]:
+    def submit(self, task: Task[..., Any], name: str, **parameters: Any) -> PrefectFuture[Any]:
         # Unquoted, Prefect walks through every argument in search of futures.
         quoted = {name: quote(value) for name, value in parameters.items()}
-        future: PrefectFuture[Any] = self.runner.submit(task, quoted)
+        future: PrefectFuture[Any] = self.runner.submit(named(task, name), quoted)
         return future
 
     def task_seconds(self, total: float) -> float:
         """How much of a run's work one task should take on."""
         to_share = max(self.shortest, min(_USUAL, total / (4 * self.workers)))
         return min(_LONGEST, max(to_share, total / _MOST_TASKS))
+
+
+def named(task: Task[..., Any], name: str) -> Task[..., Any]:
+    """Its runs get this name. Prefect would take braces in a series' id for a template."""
+    return task.with_options(task_run_name=name.replace("{", "{{").replace("}", "}}"))
 
 
 @contextmanager

@@ -16,13 +16,14 @@ def run_chunks(chunks: Sequence[Chunk]) -> list[Piece]:
 
 
 def dispatch_chunks(
-    chunks: Sequence[Chunk], pool: Pool
+    chunks: Sequence[Chunk], pool: Pool, study: str
 ) -> Iterator[tuple[list[Chunk], list[Piece] | Exception]]:
     """Groups of chunks with their outcomes or their fault, as they finish."""
     budget = pool.task_seconds(sum(chunk.seconds() for chunk in chunks))
     parts = [part for chunk in chunks for part in chunk.split(budget / 2)]
     groups = {
-        pool.submit(run_chunks, chunks=group): group for group in pack(parts, Chunk.seconds, budget)
+        pool.submit(run_chunks, f"simulate {study}", chunks=group): group
+        for group in pack(parts, Chunk.seconds, budget)
     }
     for future in as_completed(list(groups)):
         try:

@@ -36,7 +36,7 @@ def pytest_configure(config):
     )
     for agency in AGENCIES:  # a test that forgets its stand-in must not reach the real one
         os.environ[f"SDMX_URL_{agency}"] = f"http://127.0.0.1:{free_port()}"
-    import tasks  # noqa: F401
+    import tasks.environment  # noqa: F401
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,7 @@
 """Taking in what sources delivered: news is stored, and what is suspect is held."""
 
 from collections.abc import Callable, Sequence
+from datetime import date
 
 from rootwatch.config.series import SeriesConfig
 from rootwatch.config.settings import Config
@@ -17,8 +18,8 @@ def take_in(
     batches: Sequence[tuple[SeriesConfig, SourceBatch]],
     run_id: str,
     notice: Callable[[str], None],
-) -> int:
-    """Returns how many vintages were stored. Call it inside a transaction."""
+) -> dict[str, list[date]]:
+    """Returns the vintages that were stored, by series. Call it inside a transaction."""
     stored = vintages.stored_series(writer)
     names = {fetched.series_id for _, batch in batches for fetched in batch.fetched_histories}
     pasts = withheld.pasts(writer, list(names))
@@ -49,4 +50,4 @@ def take_in(
     intake.write(writer)
     withheld.replace_holds(writer, batches, [each for _, each in arrived], run_id)
     sources.record_files(writer, {entry.key: batch.files for entry, batch in batches})
-    return sum(len(each.admitted) for _, each in arrived)
+    return {each.stored.series_id: list(each.admitted) for _, each in arrived if each.admitted}

@@ -13,7 +13,7 @@ from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 from typing import IO, Any
 
-from flows.runtime.guard import child
+from flows.runtime.guard import child, module
 from rootwatch.errors import RootwatchError
 from tasks import environment
 
@@ -58,8 +58,12 @@ def quiet_prefect(
 
 
 def prepare_environment() -> None:
-    """No log lines, and the machine's certificates. Call it before anything imports Prefect."""
-    for name in ("LOGGING", "LOGGING_ROOT", "LOGGING_INTERNAL", "SERVER_LOGGING"):
+    """A quiet console, and the machine's certificates. Call it before anything imports Prefect.
+
+    Log lines still reach the server. A user who sets PREFECT_LOGGING_LEVEL sees them here too.
+    """
+    console = [] if "PREFECT_LOGGING_LEVEL" in os.environ else ["LOGGING_HANDLERS_CONSOLE"]
+    for name in (*console, "LOGGING_ROOT", "LOGGING_INTERNAL", "SERVER_LOGGING"):
         os.environ.setdefault(f"PREFECT_{name}_LEVEL", "CRITICAL")
     # Prefect's client reads the first, and its blocks the second. Both would trust certifi alone.
     named = [*map(os.environ.get, _CA_FILES), ssl.get_default_verify_paths().cafile]
@@ -118,7 +122,7 @@ def _started(blocks: bool) -> Iterator[_Embedded]:
     """Other users of the machine can reach its port, so it has a password of its own."""
     password = f"rootwatch:{secrets.token_hex()}"
     variables = os.environ | {"PREFECT_SERVER_API_AUTH_STRING": password}
-    arguments = ["-m", "flows.runtime.embedded_server", *["--blocks"] * blocks]
+    arguments = [*module("flows.runtime.embedded_server"), *["--blocks"] * blocks]
     with (
         tempfile.TemporaryFile() as log,
         child(
@@ -133,10 +137,9 @@ def _started(blocks: bool) -> Iterator[_Embedded]:
 @contextmanager
 def _as_client_of(server: _Embedded) -> Iterator[None]:
     from prefect import settings
-    from prefect.events.worker import EventsWorker
-    from prefect.logging.handlers import APILogWorker
 
-    changes: dict[Any, str] = {
+    changes: dict[Any, Any] = {
+        settings.PREFECT_LOGGING_TO_API_ENABLED: environment.names_database(),  # or they are lost
         settings.PREFECT_API_URL: f"http://{LOOPBACK}:{server.port}/api",
         settings.PREFECT_API_AUTH_STRING: server.password,
     }
@@ -146,9 +149,15 @@ def _as_client_of(server: _Embedded) -> Iterator[None]:
             yield
         finally:
             environment.on_embedded_server.reset(token)
-            # Left for the interpreter's exit, these would wait for a server that has gone.
-            APILogWorker.drain_all(timeout=_DRAIN_SECONDS)
-            EventsWorker.drain_all(timeout=_DRAIN_SECONDS)
+            _drain_events()
+
+
+def _drain_events() -> None:
+    """Left for the interpreter's exit, they would wait for a server that has gone."""
+    with suppress(ImportError, AttributeError, TypeError):  # the worker is Prefect's own affair
+        from prefect.events.worker import EventsWorker
+
+        EventsWorker.drain_all(timeout=_DRAIN_SECONDS)
 
 
 def _wait_for(server: _Embedded, steps: Iterator[Callable[[], object]]) -> None:

@@ -10,6 +10,7 @@ import shutil
 import signal
 import socket
 import sqlite3
+import subprocess
 import sys
 import tempfile
 from contextlib import closing, suppress
@@ -55,23 +56,32 @@ def serve(with_blocks: bool) -> None:
 
 def _create_database(path: Path, with_blocks: bool) -> None:
     os.environ[environment.DATABASE_URL] = f"sqlite+aiosqlite:///{path}"
-    os.environ["PREFECT_SERVER_DATABASE_MIGRATE_ON_START"] = "false"
     os.environ["PREFECT_SERVER_REGISTER_BLOCKS_ON_START"] = "false"
+    os.environ["PREFECT_SERVER_DATABASE_MIGRATE_ON_START"] = "false"
+    try:
+        _create_tables(path)
+    except Exception:  # Prefect has moved its models: take the slow way that it documents
+        path.unlink(missing_ok=True)
+        upgrade = [sys.executable, "-P", "-m", "prefect", "server", "database", "upgrade", "-y"]
+        subprocess.run(upgrade, check=True, stdout=subprocess.DEVNULL)
+    if with_blocks:
+        with suppress(sqlite3.Error):  # loading a block will say that there is none
+            _copy_blocks(environment.home_database(), path)
+
+
+def _create_tables(path: Path) -> None:
+    """Straight from Prefect's models, which is much quicker than its migrations."""
     import sqlalchemy
     from prefect.server.database.orm_models import Base
     from sqlalchemy.schema import CreateIndex, CreateTable
 
-    engine = sqlalchemy.create_engine(f"sqlite:///{path}")
+    engine = sqlalchemy.create_engine(f"sqlite:///{path}", poolclass=sqlalchemy.NullPool)
     with engine.begin() as connection:
         connection.exec_driver_sql("PRAGMA synchronous = OFF")
         for table in Base.metadata.tables.values():
             connection.execute(CreateTable(table))
             for index in table.indexes:  # Prefect declares some twice
                 connection.execute(CreateIndex(index, if_not_exists=True))
-    engine.dispose()
-    if with_blocks:
-        with suppress(sqlite3.Error):  # loading a block will say that there is none
-            _copy_blocks(environment.home_database(), path)
 
 
 def _copy_blocks(source: Path, target: Path) -> None:

@@ -13,8 +13,13 @@ from typing import Any
 
 import psutil
 
-# Without -P, a `tasks.py` or a `flows/` in the user's folder would be imported in place of ours.
-PYTHON = (sys.executable, "-P")
+PYTHON = (sys.executable, "-P")  # which imports nothing from the user's folder
+
+
+def module(name: str) -> list[str]:
+    """Python's arguments to run one of our modules, whatever PYTHONPATH holds."""
+    first = "import runpy, rootwatch.shadowing as s; s.use_ours_alone()"
+    return ["-c", f"{first}; runpy.run_module({name!r}, run_name='__main__')"]
 
 
 def guard(pid: int, grace_seconds: float) -> subprocess.Popen[bytes]:

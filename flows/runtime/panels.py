@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
 from flows.runtime import progress
+from flows.runtime.showing import log
 from flows.session import Session
 from rootwatch.config.panels import fits
 from rootwatch.errors import ConfigError
@@ -35,7 +36,7 @@ def run_panels(session: Session) -> None:
     panels.store_results(writer, dates)
     for name, status, reason in panels.problems(writer):
         if status == "error":
-            session.summary.failures.append(f"panel {name}: {reason}")
+            session.fail(f"panel {name}: {reason}")
         else:
             session.notice(f"panel {name}: {reason}")
 
@@ -62,7 +63,7 @@ def _panel_runs(session: Session) -> Iterator[PanelRun]:
                 problems.append(str(error))
         elif not problems:
             problems.append(f"it has one series, and a panel needs at least {FEWEST}")
-        session.summary.failures += [f"panel {panel.id}: {problem}" for problem in problems]
+        session.fail(*(f"panel {panel.id}: {problem}" for problem in problems))
 
 
 def _missing(
@@ -79,10 +80,13 @@ def _compute(session: Session, run: PanelRun, due: Due, pool: Pool) -> None:
     """Each task's rows are committed as they come, so a killed run keeps its finished work."""
     archives = vintages.archives(session.writer, (m.stored for m in run.members.values()))
     label = f"Testing the panel {run.config.id} on {len(due)} date(s)"
+    log(label)
     with progress.bar(label, len(due)) as advance:
         for first in range(0, len(due), _DATES_AT_ONCE):
             jobs = [run.job(day, tests, archives) for day, tests in due[first:][:_DATES_AT_ONCE]]
-            for done, found in dispatch_panels(jobs, pool, local=not session.config.cluster):
+            for done, found in dispatch_panels(
+                jobs, pool, run.config.id, local=not session.config.cluster
+            ):
                 panels.store_computations(session.writer, found, session.summary.run_id)
                 session.summary.n_computed += len(found)
                 advance(done)

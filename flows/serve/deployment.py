@@ -10,7 +10,7 @@ from typing import Any, Self
 from uuid import UUID
 from zoneinfo import ZoneInfo
 
-from prefect._vendor.croniter.croniter import croniter
+from croniter import croniter
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.actions import DeploymentScheduleCreate
 from prefect.client.schemas.filters import FlowRunFilter
@@ -57,13 +57,13 @@ def local_time(cron: CronSchedule) -> datetime:
 
 
 def next_time(cron: CronSchedule) -> datetime:
-    when: datetime = croniter(cron.cron, local_time(cron)).get_next(datetime)  # type: ignore[no-untyped-call]
+    when: datetime = croniter(cron.cron, local_time(cron)).get_next(datetime)
     return when
 
 
 def time_before(cron: CronSchedule, moment: datetime) -> datetime:
     start = moment.astimezone(ZoneInfo(str(cron.timezone)))
-    when: datetime = croniter(cron.cron, start).get_prev(datetime)  # type: ignore[no-untyped-call]
+    when: datetime = croniter(cron.cron, start).get_prev(datetime)
     return when
 
 

@@ -19,7 +19,7 @@ from prefect.exceptions import PrefectException
 from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
 
 from flows.runtime import failures
-from flows.runtime.guard import child
+from flows.runtime.guard import child, module
 from flows.runtime.progress import say
 from flows.serve.deployment import FLOW, Deployment, checked, local_time, name_for, next_time
 from flows.serve.server import Server, open_server
@@ -141,7 +141,7 @@ def _run(deployment: Deployment, run_id: UUID, server: Server, cron: CronSchedul
     try:
         report("started")
         # No grace: the warehouse is made to survive a kill, and a kernel cannot be interrupted.
-        arguments = ["-m", "flows.serve.run", str(run_id)]
+        arguments = [*module("flows.serve.run"), str(run_id)]
         with child(arguments, 0, env=settings, stdout=subprocess.PIPE) as process:
             ending = _wait(process, deployment, run_id)
     finally:

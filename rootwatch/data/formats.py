@@ -1,7 +1,7 @@
 """Values as text, as JSON and as spreadsheet cells."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -16,6 +16,13 @@ def format_pvalue(pvalue: float | None, bound: str | None = None) -> str:
         return "-"
     digits = ".2g" if pvalue < 0.001 else ".4f" if 0.999 < pvalue < 1 else ".3f"
     return f"{bound or ''}{pvalue:{digits}}"
+
+
+def some_of(names: Iterable[str], most: int = 3) -> str:
+    """As in "a, b, c and 4 more"."""
+    distinct = list(dict.fromkeys(names))
+    more = len(distinct) - most
+    return ", ".join(distinct[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def as_spreadsheet_text(value: Any) -> Any:

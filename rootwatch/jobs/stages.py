@@ -185,4 +185,4 @@ def _differenced(sample: Sample) -> Sample:
     assert sample.periods is not None
     changes = Sample(np.diff(sample.y), None, sample.periods[1:], sample.frequency)
     unknown = ~(sample.observed[1:] & sample.observed[:-1])
-    return with_bridges(replace(changes, seasons=sample.seasons), unknown)
+    return with_bridges(replace(changes, seasons=sample.seasons, name=sample.name), unknown)

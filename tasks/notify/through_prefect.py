@@ -32,12 +32,12 @@ def send_event(alert: Alert) -> None:
         client.request("POST", "/events", json=[event.model_dump(mode="json")])
     if FlowRunContext.get():  # an artifact belongs to a run
         text = re.sub(r"([\\`*_\[\]<>#|!&~])", r"\\\1", alert.message).replace("\n", "  \n")
-        create_markdown_artifact(text, f"rootwatch-{alert.alert_id}", _sync=True)  # type: ignore[call-arg]
+        create_markdown_artifact(text, f"rootwatch-{alert.alert_id}")
 
 
 def send_to_block(slug: str, alerts: Sequence[Alert]) -> Refusal | None:
     try:
-        block = Block.load(slug, _sync=True)  # type: ignore[call-arg]
+        block = Block.load(slug)
     except ValueError:
         return Refusal(f"Prefect has no block {slug!r}; name it as type/name")
     text = "\n\n".join(digest.paragraphs(alerts, _BLOCK_CHARACTERS))

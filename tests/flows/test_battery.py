@@ -117,7 +117,7 @@ def test_a_fault_in_one_test_fails_its_row_and_is_tried_again(project, monkeypat
     project.write("s.csv", quarterly(walk(0, 80)))
     project.configure(entry("s"))
     with monkeypatch.context() as patch:
-        patch.setattr(Kpss, "estimate", lambda *_: 1 / 0)
+        patch.setattr(Kpss, "findings", lambda *_: 1 / 0)
         assert "ZeroDivisionError" in project.run().failures[0]
     assert project.column("SELECT status FROM results ORDER BY test") == ["ok", "error"]
     assert project.run().n_computed == 1

@@ -60,3 +60,18 @@ def test_a_wrong_argument_is_an_error_and_leaves_the_collector_on():
 def test_an_error_inside_a_callee_reaches_python():
     with pytest.raises(ValueError, match="negative dimensions"):
         workspace(-10)
+
+
+def test_an_unknown_numba_compiles_its_own_way_to_the_same_numbers(tmp_path):
+    script = """
+import sys, numba, numpy as np
+{}
+import rootwatch as rw
+y = np.random.default_rng(0).standard_normal(60).cumsum()
+found = rw.dfgls(y, reps=49)
+print(found.statistic, found.pvalue, "kernels.linking" in sys.modules)
+"""
+    usual = run(script.format(""))
+    plain = run(script.format("numba.__version__ = '0.999.0'"), NUMBA_CACHE_DIR=str(tmp_path))
+    assert plain[2] == "False"
+    assert list(map(float, plain[:2])) == pytest.approx(list(map(float, usual[:2])), abs=1e-12)
