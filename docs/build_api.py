@@ -32,7 +32,7 @@ def _section(name, page, shared):
     parts = [f"## {name}"]
     if inspect.isfunction(thing):
         call = f"rw.{name}{inspect.signature(thing)}"
-        parts.append(f"```text\n{textwrap.fill(call, 96, subsequent_indent='    ')}\n```")
+        parts.append(f"```signature\n{textwrap.fill(call, 96, subsequent_indent='    ')}\n```")
     parts += ["\n".join(page[title]) for title in ("Summary", "Extended Summary")]
     for title in ("Parameters", "Attributes", "Returns", "Raises", "Warns"):
         entries = [_entry(item) for item in page[title]]

@@ -17,17 +17,12 @@ from cli.main import main
 from rootwatch import catalogue
 from rootwatch.config.series import SeriesConfig
 from rootwatch.config.settings import Config
+from tests.manual import PAGES, ROOT, blocks, comparable
 from tests.processes import noise, walk
 from tests.projects import Project
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # Their commands start servers, which the tests of serve, deployments and the cluster do.
 SERVER_PAGES = ("deployment.md", "cluster.md")
-
-
-def blocks(page):
-    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
 
 
 @pytest.fixture(scope="module")
@@ -87,8 +82,8 @@ def test_examples(page, demo, tmp_path, monkeypatch, prefect_server, capsys):
             assert main(["sql", code]) == 0, code
         elif language == "python":
             exec(code, {"rw": rw, "pd": pd, "y": walk(0)})
-        elif language == "text" and page.name == "first-study.md":
-            assert " ".join(code.split()) in " ".join(capsys.readouterr().out.split())
+        elif language == "text" and page.name != "alerts.md":  # which test_transcripts.py checks
+            assert comparable(code) in comparable(capsys.readouterr().out)
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -17,6 +17,7 @@ from cli.main import main
 from flows.runtime import guard
 from flows.serve.deployment import Deployment, name_for, next_time
 from tests.listeners import webhook_server
+from tests.manual import comparable, transcripts
 from tests.processes import quarterly, walk
 from tests.projects import Project
 from tests.services import Service, alive, relay, wait_until
@@ -197,6 +198,9 @@ def test_it_outlives_a_failed_run_and_stops_cleanly(tmp_path, client, command):
         client.create_flow_run_from_deployment(deployment_of(client, project).id)
         service.wait_for(" finished: 1 new vintage(s) stored")
         stop_and_check(service, signal.SIGINT)
+    printed = re.sub(r"\d+", "0", comparable(service.output.replace(f"{tmp_path}/", "")))
+    for line in transcripts()["rootwatch serve --now"].splitlines():
+        assert re.sub(r"\d+", "0", comparable(line)) in printed
     said = re.findall(r"^\S+ \S+ UTC run (\S+) (\w+)", service.output, re.MULTILINE)
     assert [word for _, word in said] == ["started", "failed", "started", "finished"]
     ledger = project.rows("SELECT run_id, status FROM runs ORDER BY started_at")

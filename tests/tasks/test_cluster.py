@@ -167,7 +167,7 @@ def test_another_version_is_refused_at_the_start_and_in_each_task(cluster):
     with cluster.claiming_version("0.0.1"):
         assert "has rootwatch 0.0.1, and this run has" in refusal(address, ConfigError)
     with open_cluster(address) as (runner, threads):
-        assert (threads, runner.submit(run_jobs, {"jobs": []}).result()) == (2, [])
+        assert (threads, runner.submit(run_jobs, {"jobs": []}).result()) == (2, {})
         with cluster.claiming_version("0.0.1"), pytest.raises(RuntimeError, match="has rootwatch"):
             runner.submit(run_jobs, {"jobs": []}).result()
 

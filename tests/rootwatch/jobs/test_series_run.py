@@ -20,7 +20,8 @@ def test_a_covariates_fred_md_code_is_in_the_key():
     assert one.key != other.key
 
 
-def test_mended_code_derives_a_series_anew():
-    entry = SeriesConfig(id="d", derive="2 * x")
-    one, other = (Derivation(entry, {"x": stored("x")}, {"x": X}, revision) for revision in (1, 2))
-    assert one.fingerprint != other.fingerprint
+def test_mended_code_derives_a_series_anew(monkeypatch):
+    arguments = SeriesConfig(id="d", derive="2 * x"), {"x": stored("x")}, {"x": X}
+    before = Derivation(*arguments).fingerprint
+    monkeypatch.setattr("rootwatch.ingest.derived._REVISION", 0)
+    assert Derivation(*arguments).fingerprint != before

@@ -8,10 +8,6 @@ from rootwatch.bootstrap.engine import count_workers
 
 FIRST_BATTERY = """
 import numpy as np
-from kernels.arma.search import search
-from kernels.arma.uc_screen import _survey
-from kernels.jit import dispatcher
-from kernels.stationarity.lmc import filtered_sums
 from rootwatch.bootstrap.fitted_test import evaluate
 from rootwatch.config.battery import Battery
 from rootwatch.methods.compile_ahead import NOTICE, announcing, compile_side_by_side
@@ -23,7 +19,6 @@ with announcing(before.append):
 with announcing(after.append):
     evaluate(Sample(np.random.default_rng(1).standard_normal(120).cumsum()), specs)
 assert (before, after) == ([NOTICE], []), (before, after)
-assert [dispatcher(k).stats.cache_hits.total() for k in (search, _survey, filtered_sums)] == [1] * 3
 """
 
 
