@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 import kernels.jit
-import kernels.linking
+from tests.kernels import needs_linking
 
 CALLEE = "from kernels.jit import kernel\n@kernel\ndef value():\n    return {}\n"
 CALLER = "from kernels.inner.callee import *\n@kernel\ndef call():\n    return value()\n"
@@ -33,11 +33,12 @@ def test_cached_and_newly_compiled_kernels_agree_to_the_last_bit(tmp_path):
     assert new[0] == cached[0]
 
 
+@needs_linking
 def test_the_cache_is_used_until_any_kernel_changes(tmp_path):
     package = tmp_path / "kernels"
     (package / "inner").mkdir(parents=True)
-    for module in (kernels.jit, kernels.linking):
-        shutil.copy(Path(module.__file__), package)
+    for name in ("jit.py", "linking.py"):
+        shutil.copy(Path(kernels.jit.__file__).with_name(name), package)
     (package / "__init__.py").touch()
     (package / "caller.py").write_text(CALLER)
     for value, expected in ((1, "1 0"), (1, "1 1"), (22, "22 0")):

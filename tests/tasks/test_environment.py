@@ -29,7 +29,7 @@ def test_loopback_goes_to_no_proxy(variable):
     assert [bool(proxy_bypass(host)) for host in hosts] == [True, True, True, False]
 
 
-@pytest.mark.parametrize(("revision", "spare"), [("80b8c25269b8", False), ("ffffffffffff", True)])
+@pytest.mark.parametrize(("revision", "spare"), [("9725c1cbee35", False), ("ffffffffffff", True)])
 def test_a_database_of_a_newer_prefect_is_left_alone(home, revision, spare):
     with closing(sqlite3.connect(home / "prefect.db")) as connection:
         connection.execute(f"CREATE TABLE alembic_version AS SELECT '{revision}' AS version_num")

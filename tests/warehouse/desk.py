@@ -34,7 +34,8 @@ class Desk(Project):
         batches = [(entry, feed.collect(entry, seen[entry.key])) for entry in config.series]
         runs.begin(self.writer, run_id, "test", "{}")
         with self.writer.transaction():
-            self.n_vintages = take_in(self.writer, config, batches, run_id, notices.append)
+            stored = take_in(self.writer, config, batches, run_id, notices.append)
+            self.n_vintages = sum(map(len, stored.values()))
             sources.keep_only(self.writer, config.series)
         self.errors = [error for _, batch in batches for error in batch.errors]
         return notices

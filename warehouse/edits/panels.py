@@ -20,7 +20,7 @@ def rename_member(writer: Writer, old: str, new: str) -> None:
     for table, columns in _LISTS.items():
         for column in columns:
             query = f"""UPDATE _rootwatch.{table}
-                SET {column} = list_transform({column}, lambda id: if(id = $1, $2, id))
+                SET {column} = [if(id = $1, $2, id) FOR id IN {column}]
                 WHERE list_contains({column}, $1)"""
             writer.rows(query, old, new)
     for table in tables.having(writer, "panel_key"):

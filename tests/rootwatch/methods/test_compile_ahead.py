@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from rootwatch.bootstrap.engine import count_workers
+from tests.kernels import needs_linking
 
 FIRST_BATTERY = """
 import numpy as np
@@ -22,6 +23,7 @@ assert (before, after) == ([NOTICE], []), (before, after)
 """
 
 
+@needs_linking
 @pytest.mark.skipif(count_workers(None) < 2, reason="one core compiles in one process")
 def test_two_processes_leave_nothing_of_the_default_battery_to_compile(tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

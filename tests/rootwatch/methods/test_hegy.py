@@ -42,7 +42,9 @@ def test_every_reference_statistic(shared):
 @pytest.mark.parametrize(("name", "column"), [("ukgas", "gas"), ("airpassengers", "air")])
 def test_reference_pvalues(shared, name, column):
     """From uroot's response surface, which assumes errors of one variance."""
-    rows = golden.dataset(shared, "more").query("column == @column and quantity.str[:2] == 'p_'")
+    rows = golden.dataset(shared, "more").query(
+        "column == @column and quantity.str.startswith('p_')"
+    )
     y = np.log(golden.dataset(shared, name)[column])
     pvalues = rw.hegy(y, trend="ct", lags=4, bootstrap="sieve").details["pvalues"]
     expected = dict(zip(rows["quantity"].str[2:], rows["value"], strict=True))

@@ -10,7 +10,7 @@ from tests.processes import noise, quarterly, walk
 def naive_standardization(y, mean, variance):
     growth, dates = pd.Series(np.diff(y)), np.arange(1, len(y))
     centred = growth - growth.groupby(dates >= mean).transform("mean")
-    scaled = centred / centred.groupby(dates >= variance).transform(np.std)
+    scaled = centred / centred.groupby(dates >= variance).transform("std", ddof=0)
     return np.append(0, scaled.cumsum())
 
 
