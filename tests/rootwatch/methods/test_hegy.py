@@ -42,7 +42,8 @@ def test_every_reference_statistic(shared):
 @pytest.mark.parametrize(("name", "column"), [("ukgas", "gas"), ("airpassengers", "air")])
 def test_reference_pvalues(shared, name, column):
     """From uroot's response surface, which assumes errors of one variance."""
-    rows = golden.dataset(shared, "more").query(
+    wanted = "column == @column and quantity.str.startswith('p_')"
+    rows = golden.dataset(shared, "more").query(wanted)
         "column == @column and quantity.str.startswith('p_')"
     )
     y = np.log(golden.dataset(shared, name)[column])
