@@ -119,6 +119,7 @@ def _print_rows(found: "Robustness") -> None:
     rows = (
         (
             *(row.choices[key] for key in found.varied),
+            row.band,
             row.verdict,
             *(format_pvalue(*row.pvalues.get(test, (None, None))) for test in found.tests),
             None if row.root is None else f"{row.root:.3f}",
@@ -126,7 +127,13 @@ def _print_rows(found: "Robustness") -> None:
         )
         for row in found.rows
     )
-    header = (*found.varied, "verdict", *(f"{test} p" for test in found.tests), "root")
+    header = (
+        *found.varied,
+        "left after 5 years",
+        "verdict",
+        *(f"{test} p" for test in found.tests),
+        "root",
+    )
     print()
     print_table((*header, *["notes"] * bool(notes)), rows)
     for number, text in enumerate(notes, 1):

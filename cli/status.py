@@ -12,23 +12,22 @@ _MOST_ROWS = 50
 _Hours = Annotated[float | None, Parameter(validator=validators.Number(gt=0))]
 
 _NEWEST = """
-SELECT r.series_id, r.vintage, v.verdict, v.borderline,
-    v.half_life_years, v.half_life_low, v.half_life_high, any_value(v.caveats) AS caveats,
-    (SELECT count(*) FROM verdict_changes c WHERE c.series_id = r.series_id) AS changes,
-    list({'test': test, 'pvalue': pvalue, 'bound': pvalue_bound} ORDER BY null_hypothesis)
-        FILTER (deciding AND pvalue IS NOT NULL) AS deciding,
-    list(DISTINCT status || ': ' || reason) FILTER (status <> 'ok') AS problems
-FROM (SELECT * FROM results QUALIFY vintage = max(vintage) OVER (PARTITION BY series_id)) r
-LEFT JOIN verdicts v USING (series_id, vintage)
-GROUP BY r.series_id, r.vintage, v.verdict, v.borderline,
-    v.half_life_years, v.half_life_low, v.half_life_high
-ORDER BY r.series_id"""
+SELECT * FROM (
+    SELECT series_id, vintage,
+        (SELECT count(*) FROM verdict_changes c WHERE c.series_id = r.series_id) AS changes,
+        list({'test': test, 'pvalue': pvalue, 'bound': pvalue_bound} ORDER BY null_hypothesis)
+            FILTER (deciding AND pvalue IS NOT NULL) AS deciding,
+        list(DISTINCT status || ': ' || reason) FILTER (status <> 'ok') AS problems
+    FROM (SELECT * FROM results QUALIFY vintage = max(vintage) OVER (PARTITION BY series_id)) r
+    GROUP BY series_id, vintage
+) LEFT JOIN verdicts USING (series_id, vintage) ORDER BY series_id"""
 
 
 def print_verdicts(path: Path, most: int | None = _MOST_ROWS) -> None:
-    """Each series' newest verdict, its caveats, and why any of its tests has no result."""
+    """Each series' newest band and verdict, its caveats, and why any of its tests has no result."""
     from rootwatch.alerts.words import half_life_text
     from rootwatch.data.formats import format_pvalue
+    from rootwatch.verdicts.rule import band_text
     from warehouse.published import reading, records
 
     with reading(path) as connection:
@@ -37,6 +36,8 @@ def print_verdicts(path: Path, most: int | None = _MOST_ROWS) -> None:
         (
             row["series_id"],
             row["vintage"],
+            band_text(row),
+            "" if (chance := row.get("permanent_probability")) is None else f"{chance:.2f}",
             (row["verdict"] or "none") + (" (borderline)" if row["borderline"] else ""),
             ", ".join(
                 f"{test['test']} {format_pvalue(test['pvalue'], test['bound'])}"
@@ -48,7 +49,16 @@ def print_verdicts(path: Path, most: int | None = _MOST_ROWS) -> None:
         for row in newest[:most]
     ]
     if rows:
-        header = ("series", "vintage", "verdict", "deciding p-values", "half-life", "changes")
+        header = (
+            "series",
+            "vintage",
+            "left after 5 years",
+            "P(permanent)",
+            "verdict",
+            "deciding p-values",
+            "half-life",
+            "changes",
+        )
         print_table(header, rows)
     if len(rows) < len(newest):
         print(f"... and {len(newest) - len(rows)} more: `rootwatch status` lists them all.")

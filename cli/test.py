@@ -62,7 +62,7 @@ def test(
     transform
         none, log, log100, diff, diff2, dlog, dlog100, dlog2, pct, dgrowth or fred_md.
     test
-        Tests, separated by commas. By default adf, dfgls, kpss, lmc and uc_lr.
+        Tests, separated by commas. By default adf, dfgls, kpss, lmc, uc_lr and walk_lr.
     trend
         n for nothing, c for a constant (the default), ct for a constant and a trend.
     lags

@@ -47,10 +47,11 @@ def series_run(
     entries: Mapping[str, SeriesConfig],
     held: Mapping[str, StoredSeries],
 ) -> SeriesRun | None:
-    """None for a series with no tests or no data."""
+    """None for a series with no data, or with no tests and no estimates of its own."""
     entry = entries[name]
     tests = session.config.battery_for(entry)
-    if name not in held or not tests.tests:
+    estimated = "estimates" in entry.model_fields_set and entry.estimates
+    if name not in held or not (tests.tests or estimated):
         return None
     if absent := [c for c in entry.covariates if c not in held or c not in entries]:
         session.fail(f"{name}: its covariate {absent[0]!r} has no data")

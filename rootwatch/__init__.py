@@ -12,6 +12,8 @@ from rootwatch.shadowing import check_not_hidden
 
 if TYPE_CHECKING:
     from rootwatch.catalogue import *  # noqa: F403
+    from rootwatch.estimates.persistence import PersistenceResult as PersistenceResult
+    from rootwatch.estimates.persistence import persistence as persistence
     from rootwatch.panels.functions import cips as cips
     from rootwatch.panels.functions import panel as panel
     from rootwatch.result import Result as Result
@@ -31,6 +33,8 @@ _HOMES = {
     "read": "rootwatch.sources.reading",
     "VerdictResult": "rootwatch.verdicts.result",
     "verdict": "rootwatch.verdicts.verdict",
+    "PersistenceResult": "rootwatch.estimates.persistence",
+    "persistence": "rootwatch.estimates.persistence",
     "cips": "rootwatch.panels.functions",
     "panel": "rootwatch.panels.functions",
     **_TESTS,

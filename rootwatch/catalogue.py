@@ -40,11 +40,12 @@ if TYPE_CHECKING:
     from rootwatch.methods.unit_root.pp import pp as pp
     from rootwatch.methods.unit_root.smoothed_trend import smoothed_trend as smoothed_trend
     from rootwatch.methods.unit_root.union import union as union
+    from rootwatch.methods.unit_root.walk_lr import walk_lr as walk_lr
 
 _FAMILIES = {
     "stationarity": ("kpss", "lmc", "uc_lr", "uc_lr0", "zma"),
     "unit_root": (
-        "adf", "dfgls", "pp", "ers", "ng_perron", "union", "smoothed_trend", "half_life",
+        "walk_lr", "adf", "dfgls", "pp", "ers", "ng_perron", "union", "smoothed_trend", "half_life",
         "gsadf", "hegy", "local_whittle",
     ),
     "breaks": ("perron_vogelsang", "clemente", "zivot_andrews", "mdf", "qll", "bai_perron"),
@@ -54,11 +55,12 @@ HOMES = {
     name: f"rootwatch.methods.{family}.{name}" for family in _FAMILIES for name in _FAMILIES[family]
 }
 NAMES = tuple(HOMES)
-ESTIMATES: tuple[str, ...] = ()  # those that a battery can ask for
+ESTIMATES: tuple[str, ...] = ("persistence",)  # those that a battery can ask for
 
-DEFAULT_BATTERY = ("adf", "dfgls", "kpss", "lmc", "uc_lr")
-PREFERRED_FOR_VERDICTS = ("uc_lr", "dfgls")
-FOR_DIFFERENCES = ("adf", {"lags": "bic"})  # tells order of integration 2 from 1
+DEFAULT_BATTERY = ("adf", "dfgls", "kpss", "lmc", "uc_lr", "walk_lr")
+DEFAULT_ESTIMATES = ("persistence",)
+PREFERRED_FOR_VERDICTS = ("uc_lr", "walk_lr", "dfgls")
+FOR_DIFFERENCES = "walk_lr"  # tells order of integration 2 from 1
 
 
 def find(name: str) -> type["Method"]:

@@ -173,6 +173,8 @@ class Result:
         if self.details.get("breaks"):
             rows.append(("breaks", ", ".join(map(str, self.details["breaks"]))))
         rows += bridge_rows(self.details)
+        if "kink" in self.details:
+            rows.append(("trend may bend", f"near {self.details['kink']}"))
         if self.reps and "bootstrap_model" in self.details:
             rows.append(("draws from", self.details["bootstrap_model"]))
         warned = [("warning", text) for text in self.warnings if text not in self.caveats]

@@ -9,6 +9,7 @@ import pandas as pd
 # The published bootstrap rejects a walk plus noise, which gives the pipeline verdicts that change.
 QUICK = """[battery]
 tests = ["adf", "kpss"]
+estimates = []
 reps = 199
 vintages = "all"
 bootstrap_model = "ar"

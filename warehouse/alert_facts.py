@@ -10,6 +10,7 @@ from rootwatch.alerts import messages
 from rootwatch.alerts.messages import Alert
 from rootwatch.config.settings import Config
 from rootwatch.data.periods import label
+from rootwatch.verdicts.rule import BAND_COLUMNS
 from warehouse.published import records
 
 _FACTS = """
@@ -21,19 +22,28 @@ tested AS (
 )
 SELECT series_id, vintage, s.title, s.frequency, first_period, last_period,
     half_life_years, half_life_low, half_life_high, caveats,
+    remaining_5y, remaining_5y_low, remaining_5y_high, permanent_probability,
     v.n_new, v.n_revised, v.n_withdrawn, r.earliest_revised, r.max_abs_revision, r.rebased
 FROM wanted JOIN vintages v USING (series_id, vintage) JOIN series s USING (series_id)
 LEFT JOIN tested USING (series_id, vintage)
 LEFT JOIN verdicts USING (series_id, vintage)
 LEFT JOIN (FROM revisions WHERE list_contains(?, series_id)) r USING (series_id, vintage)"""
-_OF_THE_VERDICT = ("title", "half_life_years", "half_life_low", "half_life_high", "caveats")
+_OF_THE_VERDICT = (
+    "title",
+    "half_life_years",
+    "half_life_low",
+    "half_life_high",
+    "caveats",
+    *BAND_COLUMNS,
+    "permanent_probability",
+)
 _OF_THE_RELEASE = ("n_new", "n_revised", "n_withdrawn", "max_abs_revision", "rebased")
 
 
 def about_vintages(
     connection: DuckDBPyConnection, raised: Sequence[Alert]
 ) -> dict[tuple[str, date | None], dict[str, Any]]:
-    """The title, sample, half-life, caveats and revisions, by series and vintage."""
+    """The title, sample, band, half-life, caveats and revisions, by series and vintage."""
     if not raised:
         return {}
     names, days = map(list, zip(*{(a.series_id, a.vintage) for a in raised}, strict=True))

@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from rootwatch.report.panel_facts import MemberRow, PanelReport, PanelRow
 from rootwatch.report.robustness import BatchReport, Robustness, SpecificationRow
+from rootwatch.verdicts.rule import band_text
 from warehouse.published import records
 
 _PANELS = """
@@ -63,6 +64,7 @@ def batch_reports(
         )
         in_order = json.loads(row["specification"])["tests"]
         row["pvalues"] = {test: pvalues[test] for test in in_order if test in pvalues}
+        row["band"] = band_text(row)
         row["choices"] = json.loads(row["choices"])
         rows = found.setdefault(row["batch"], {}).setdefault((row["series_id"], row["title"]), [])
         rows.append(SpecificationRow(**_for(SpecificationRow, row)))

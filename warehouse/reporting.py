@@ -16,8 +16,8 @@ from rootwatch.errors import ConfigError
 from rootwatch.options import unknown
 from rootwatch.report.facts import (
     Change,
+    HalfLife,
     Overview,
-    Persistence,
     Release,
     ResultRow,
     SeriesReport,
@@ -25,6 +25,7 @@ from rootwatch.report.facts import (
     VintageReport,
 )
 from rootwatch.sample import Regimes, Sample
+from rootwatch.verdicts.rule import BAND_COLUMNS
 from warehouse.published import records
 
 Row = dict[str, Any]
@@ -57,7 +58,6 @@ FROM results LEFT JOIN verdicts USING (series_id, vintage)
 WHERE vintage <= $2 AND series_id IN (SELECT series_id FROM newest)
 GROUP BY series_id, vintage, verdict, borderline ORDER BY vintage"""
 
-# All its columns: a file that an earlier release published has fewer.
 _VERDICTS = "FROM verdicts WHERE vintage <= $2 AND series_id IN (SELECT series_id FROM newest)"
 
 _CHANGES = """
@@ -150,9 +150,12 @@ class Reader:
             specification = json.loads(row.pop("specification"))
             results = {result["test"]: result for result in findings[row["series_id"]]}
             verdict = self._verdicts[row["series_id"], row["vintage"]]
+            band: Any = tuple(map(verdict.get, BAND_COLUMNS))
             found[row["series_id"]] = VintageReport(
                 **row,
-                persistence=_persistence(verdict),
+                half_life=_half_life(verdict),
+                band=None if band[0] is None else band,
+                permanent_probability=verdict.get("permanent_probability"),
                 sentence=verdict.get("sentence"),
                 caveats=verdict.get("caveats") or (),
                 specification=specification,
@@ -206,15 +209,15 @@ def _sample(row: Row) -> Sample:
     )
 
 
-def _persistence(verdict: Row) -> Persistence | None:
+def _half_life(verdict: Row) -> HalfLife | None:
     if verdict.get("root") is None:
         return None
-    return Persistence(*(verdict[field.name] for field in fields(Persistence)))
+    return HalfLife(*(verdict[field.name] for field in fields(HalfLife)))
 
 
 def _step(row: Row, verdict: Row) -> Step:
     pvalues = dict(zip(row["tests"], zip(row["pvalues"], row["bounds"], strict=True), strict=True))
-    return Step(row["vintage"], row["verdict"], row["borderline"], pvalues, _persistence(verdict))
+    return Step(row["vintage"], row["verdict"], row["borderline"], pvalues, _half_life(verdict))
 
 
 def _release(row: Row) -> Release:

@@ -13,7 +13,8 @@ from tasks import environment
 
 _MOST_ROWS = 1000  # of the table, which a browser loads whole
 _NEWEST_VERDICTS = """
-    SELECT v.series_id AS series, v.vintage, v.verdict, c.previous AS changed_from, v.sentence
+    SELECT v.series_id AS series, v.vintage, v.verdict, c.previous AS changed_from,
+        round(v.permanent_probability, 2) AS permanent_probability, v.sentence
     FROM verdicts v LEFT JOIN verdict_changes c USING (series_id, vintage)
     QUALIFY v.vintage = max(v.vintage) OVER (PARTITION BY v.series_id)
     ORDER BY changed_from IS NULL, series"""

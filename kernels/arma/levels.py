@@ -13,12 +13,11 @@ from kernels.core.linalg import cholesky, dot, solve_lower, solve_upper
 from kernels.jit import Floats, helper, kernel
 
 # How the largest root is held at `Shape.radius`: not at all, on the real line, or as a complex
-# pair, whose cosine is then the point's first coordinate.
-FREE, POSITIVE, NEGATIVE, COMPLEX = range(4)
+# pair, whose cosine is then the point's first coordinate. One held BESIDE need not be largest.
+FREE, POSITIVE, NEGATIVE, COMPLEX, BESIDE = range(5)
 
 _LARGEST_MA = 0.9995
 _DELTA = 1e-6
-_TOLERANCE = 5e-3  # of a step's gain in deviance
 _MOST_STEPS = 40
 
 
@@ -62,7 +61,7 @@ def polynomials(point: Floats, shape: Shape) -> tuple[Floats, Floats]:
     """The AR coefficients, and the MA polynomial from its 1 on."""
     count = shape.p - (shape.held != FREE)
     first = int(shape.held == COMPLEX)
-    ar = _from_partials(point[first:count], shape.radius)
+    ar = _from_partials(point[first:count], 1.0 if shape.held == BESIDE else shape.radius)
     if shape.held != FREE:
         factor = np.empty(2 + first)
         factor[0], factor[1] = 1.0, shape.radius if shape.held == NEGATIVE else -shape.radius
@@ -81,7 +80,7 @@ def polynomials(point: Floats, shape: Shape) -> tuple[Floats, Floats]:
 
 
 @kernel
-def _errors(
+def errors_of(
     point: Floats, shape: Shape, columns: Floats, scale: Floats, diffuse: int, out: Floats
 ) -> float:
     """The deviance. `out` gets errors, net of the trend, whose sum of squares it is the log of."""
@@ -107,12 +106,19 @@ def _errors(
 
 @kernel
 def fit(
-    point: Floats, shape: Shape, columns: Floats, scale: Floats, diffuse: int, cap: float
+    point: Floats,
+    shape: Shape,
+    columns: Floats,
+    scale: Floats,
+    diffuse: int,
+    cap: float,
+    enough: float,
 ) -> float:
     """Move `point` to a maximum, and return minus twice its log-likelihood, less a constant.
 
     `columns` are the trend's terms and last the series. The first `diffuse` of the terms are
-    integrated out, and the others maximised over. No AR coordinate passes `cap`.
+    integrated out, and the others maximised over. No AR coordinate passes `cap`. It stops after a
+    step that gains less than `enough`.
     """
     size, n = point.size, columns.shape[1]
     bounds = np.empty(size)
@@ -120,13 +126,13 @@ def fit(
         bounds[i] = cap if i < shape.p - (shape.held != FREE) else _LARGEST_MA
         point[i] = min(max(point[i], -bounds[i]), bounds[i])
     errors, tried, slopes = np.empty(n), np.empty(n), np.empty((size, n))
-    lowest, damping = _errors(point, shape, columns, scale, diffuse, errors), 1e-4
+    lowest, damping = errors_of(point, shape, columns, scale, diffuse, errors), 1e-4
     system, gradient, trial = np.empty((size, size)), np.empty(size), np.empty(size)
     for _ in range(_MOST_STEPS if size and lowest < np.inf else 0):
         for i in range(size):
             here, step = point[i], -_DELTA if point[i] > 0 else _DELTA
             point[i] += step
-            _errors(point, shape, columns, scale, diffuse, slopes[i])
+            errors_of(point, shape, columns, scale, diffuse, slopes[i])
             point[i] = here
             for t in range(n):
                 slopes[i, t] = (slopes[i, t] - errors[t]) / step
@@ -144,17 +150,17 @@ def fit(
                 trial[i] = gradient[i]
             if cholesky(system, size):
                 solve_lower(system, size, trial)
-                if n * dot(trial, trial) < 0.1 * _TOLERANCE * squares:
+                if n * dot(trial, trial) < 0.1 * enough * squares:
                     break
                 solve_upper(system, size, trial)
                 for i in range(size):
                     trial[i] = min(max(point[i] - trial[i], -bounds[i]), bounds[i])
-                value = _errors(trial, shape, columns, scale, diffuse, tried)
+                value = errors_of(trial, shape, columns, scale, diffuse, tried)
                 if value < lowest:
                     gain, lowest, errors, tried = lowest - value, value, tried, errors
                     for i in range(size):
                         point[i] = trial[i]
             damping *= 0.2 if gain > 0 else 10.0
-        if gain < _TOLERANCE:
+        if gain < enough:
             break
     return lowest

@@ -164,7 +164,7 @@ def _for_change(
     name, verdict = outcome.series_id, outcome.verdicts[day]
     message = (
         f"{name}: with the vintage of {day} the verdict is {verdict.name}, no longer {previous}. "
-        f"{verdict.opening}"
+        f"{verdict.finding}"
     )
     details = {
         "verdict": verdict.name,

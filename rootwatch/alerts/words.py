@@ -8,7 +8,7 @@ from typing import Any
 from rootwatch.alerts.messages import Alert
 from rootwatch.data.formats import format_pvalue, printable
 from rootwatch.verdicts.causes import CAUSE_WORDS
-from rootwatch.verdicts.rule import format_half_life
+from rootwatch.verdicts.rule import band_text, format_half_life
 
 _CAUSES = CAUSE_WORDS | {"correction": "corrected, retracted or late data for that date"}
 _NULLS = {"stationary": "stationarity", "unit_root": "a unit root"}
@@ -32,8 +32,12 @@ def _lines(alert: Alert, facts: Mapping[str, Any]) -> Iterator[str]:
             when = f"on {facts['previous_vintage']}" if "previous_vintage" in facts else "before"
             line += f"; it was {format_pvalue(facts['pvalues_before'][null])} {when}"
         yield line
+    if band := band_text(facts):
+        yield f"Left of a shock after five years: {band}"
+    if "permanent_probability" in facts:
+        yield f"Probability of a stochastic trend: {facts['permanent_probability']:.2f}"
     if "half_life_years" in facts:
-        yield f"Half-life of the lasting part of a shock: {half_life_text(facts)}"
+        yield f"Half-life of the slowest part of a shock: {half_life_text(facts)}"
     if "cause" in facts:
         day = facts.get("changed_on", alert.vintage)
         earlier = f", in the vintage of {day}" if day != alert.vintage else ""

@@ -12,11 +12,15 @@ from rootwatch.bootstrap.method import Method
 from rootwatch.models import trends
 from rootwatch.options import TERMS
 from rootwatch.sample import Sample
+from rootwatch.sample.artefacts import flat_stretch, interpolation
+from rootwatch.sample.breaks import searched
 from rootwatch.sample.bridges import runs
-from rootwatch.sample.episodes import find_episodes
+from rootwatch.sample.episodes import find_episodes, largest_jump
 
 # Dickey-Fuller t-ratios: with a constant at 5%, and with a trend at 2.5% and far to the right.
 _REJECTS, _REJECTS_WITH_TREND, _EXPLODES, _SURELY_EXPLODES = -2.86, -3.66, 0.5, 2.0
+_REJECTS_WITH_SHIFT = -4.95  # at 1%, after a search for the shift
+_RULING_JUMP, _NOTABLE_JUMP = 0.5, 0.1  # shares of the series' squared changes
 _STEADY_DRIFT, _STEEP_SLOPE = 3.25, 4.0  # t-ratios too
 _SMOOTH = 0.5  # the autocorrelation of changes below which they are not taken for a walk
 
@@ -34,12 +38,65 @@ def for_test(sample: Sample, method: Method) -> tuple[Caveat, ...]:
         found.append(sample.once("episode", lambda: _episode(sample)))
     trend = getattr(method, "trend", None)
     alone = sample.x is None
-    shape = sample.once("shape", lambda: _shape(sample)) if alone else None
-    if shape and method.null in ("stationary", "unit_root"):
-        found.append(shape)
-    elif alone and trend in ("n", "c") and method.null != "not_explosive":
-        found.append(unmodelled_trend(sample, trend))
+    on_roots = alone and method.null in ("stationary", "unit_root")
+    shifts = on_roots and not method.fits_shifts
+    found.append(
+        (on_roots and sample.once(("mark", shifts), lambda: _mark(sample, shifts)))
+        or (on_roots and sample.once("shape", lambda: _shape(sample)))
+        or (shifts and trend == "c" and sample.once("shift", lambda: _shift(sample)))
+        or (alone and method.null != "not_explosive" and unmodelled_trend(sample, trend))
+        or (shifts and _jump(sample, _NOTABLE_JUMP))
+        or None
+    )
     return tuple(caveat for caveat in found if caveat)
+
+
+def _mark(sample: Sample, jumps: bool) -> Caveat | None:
+    """What would otherwise pass for a trend, an explosive root or a second unit root."""
+    if spacing := interpolation(sample.y):
+        return Caveat(
+            "interpolated",
+            f"The series looks interpolated: it has a value of its own only every {spacing} "
+            "periods. Test it at that lower frequency.",
+        )
+    if ruling := _jump(sample, _RULING_JUMP):
+        return ruling if jumps else None
+    if find_episodes(sample).any() or not (flat := flat_stretch(sample.y)):
+        return None
+    return Caveat(
+        "flat",
+        f"The series is flat from {sample.when(flat[0])} to {sample.when(flat[1])}, as at a floor "
+        "or a peg, where shocks do not show. Test the periods outside that stretch.",
+    )
+
+
+def _jump(sample: Sample, least_share: float) -> Caveat | None:
+    row, share = sample.once("largest jump", lambda: largest_jump(sample)) or (0, 0.0)
+    if share < least_share:
+        return None
+    return Caveat(
+        "jump",
+        f"The series jumps in {sample.when(row)} and does not come back. That one move can decide "
+        "the result, so test the periods before and after it too.",
+    )
+
+
+def _shift(sample: Sample) -> Caveat | None:
+    """Two means, if they fit better than a line, and either they or the line are evident."""
+    if sample.regimes:
+        return None
+    stepped = searched(sample, "shift")
+    (row,), rest = stepped.regimes.level, trends.cycle(stepped, "c")
+    if rest.std() >= trends.cycle(sample, "ct").std():
+        return None
+    evident = _adf(rest, "c") < _REJECTS_WITH_SHIFT and _stands_out(sample.y, rest)
+    if not (evident or unmodelled_trend(sample, "c")):
+        return None
+    return _jump(sample, _NOTABLE_JUMP) or Caveat(
+        "shift",
+        f"The mean of the series shifts near {sample.when(row)}, which can pass for a shock that "
+        "stays. Test the periods before and after it too.",
+    )
 
 
 def _adf(y: Floats, trend: str) -> float:
@@ -119,9 +176,12 @@ def _drifts(y: Floats) -> bool:
 
 def _follows_a_line(sample: Sample) -> bool:
     """Stationary about a slope that may be too faint to show in the changes."""
-    if not _adf(sample.y, "ct") < _REJECTS_WITH_TREND:
-        return False
     cycle = trends.cycle(sample, "ct")
-    predictors = autoregression.predictors(trends.burg(cycle, int(sample.nobs ** (1 / 3))))
+    return _adf(sample.y, "ct") < _REJECTS_WITH_TREND and _stands_out(sample.y, cycle)
+
+
+def _stands_out(y: Floats, cycle: Floats) -> bool:
+    """Whether the rest of y, a slope or a step, is more than such a cycle would mimic."""
+    predictors = autoregression.predictors(trends.burg(cycle, int(y.size ** (1 / 3))))
     long_run = trends.whiten(cycle, predictors).std() / (1 - predictors[-1, :-1].sum())
-    return bool((sample.y - cycle).std() * np.sqrt(sample.nobs) > _STEEP_SLOPE * long_run)
+    return bool((y - cycle).std() * np.sqrt(y.size) > _STEEP_SLOPE * long_run)

@@ -23,6 +23,7 @@ from rootwatch.sample.seasons import remove_seasons, with_seasons
 from rootwatch.sample.treatment import treatment
 
 _BATCH_VALUES = 70_000  # keeps a batch of draws in the processor's cache
+_RIVAL_DRAWS, _FAR_APART = 99, 0.25
 
 
 @dataclass(frozen=True)
@@ -157,7 +158,11 @@ class FittedTest:
             seed=resampling.seed,
             alpha=resampling.alpha,
             options=method.model_dump(),
-            warnings=self.warnings() + _draw_warnings(draws.size, failed, resampling.alpha),
+            warnings=(
+                *self.warnings(),
+                *self._disagreement(parts),
+                *_draw_warnings(draws.size, failed, resampling.alpha),
+            ),
             details=details,
             draws=np.array(draws),
             series=self.sample.name,
@@ -167,6 +172,25 @@ class FittedTest:
             summary=tuple(method.summary(details, self.tested)),
             null_in_words=method.null_in_words(details),
         )
+
+    def _disagreement(self, parts: Floats) -> tuple[str, ...]:
+        """Whether a model that fits as well as the chosen one gives another p-value."""
+        if not isinstance(self.null, ArmaCycle) or len(parts) < _RIVAL_DRAWS:
+            return ()
+
+        def pvalue(draws: Floats) -> float:
+            return pvalues.bootstrap_pvalue(*self.compare(draws), self.spec.method.tail)
+
+        own = pvalue(parts[:_RIVAL_DRAWS])  # the same random numbers, so that noise cancels
+        for rival in self.null.rivals:
+            other = pvalue(draw([replace(self, null=rival)], 0, _RIVAL_DRAWS)[0])
+            if abs(other - own) > _FAR_APART:
+                return (
+                    f"Models that fit equally well disagree: the draws come from an "
+                    f"{self.null.name}, and those from an {rival.name} give a p-value of about "
+                    f"{other:.2f}.",
+                )
+        return ()
 
     def caveats(self) -> tuple[str, ...]:
         found = caveats.for_test(self.sample, self.spec.method)

@@ -71,13 +71,14 @@ class Method(Options):
 
     name: ClassVar[str]
     title: ClassVar[str]
-    revision: ClassVar[int] = 3  # see `Computation.revision`
+    revision: ClassVar[int] = 4  # see `Computation.revision`
     null: ClassVar[Null]
     tail: ClassVar[Tail]  # where it rejects
     bootstraps: ClassVar[tuple[Bootstrap, ...]]  # the first is the default, as a rule
     covariates: ClassVar[Literal["none", "optional", "required"]] = "none"
     fits_seasons: ClassVar[bool] = False  # it reads Batch.seasons, and wants unadjusted data
     needs_seasons: ClassVar[bool] = False  # it takes them from the dates unless told their number
+    fits_shifts: ClassVar[bool] = False  # it allows for a shift in level, which needs no caveat
     scaled_by_draws: ClassVar[bool] = False  # `combine` moves the statistic with every draw
     draw_microseconds: ClassVar[float] = 10  # roughly, at T = 260; only sizes parallel tasks
 

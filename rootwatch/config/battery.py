@@ -57,7 +57,7 @@ Vintages = Annotated[StrictInt, Field(ge=1)] | Literal["all"] | tuple[KnownOn, .
 
 class Battery(Resampling):
     tests: tuple[TestName, ...] = catalogue.DEFAULT_BATTERY
-    estimates: tuple[_EstimateName, ...] = ()
+    estimates: tuple[_EstimateName, ...] = catalogue.DEFAULT_ESTIMATES
     trend: Trend | None = None
     options: Mapping[_AnyName, Mapping[str, Any]] = {}
     deciding: tuple[TestName, ...] = ()
@@ -123,9 +123,11 @@ class Battery(Resampling):
         return TestSpec(kind.parse(own, name), Resampling.parse(resampling, name))
 
     def estimators(self) -> dict[str, Estimator]:
-        found = {}
+        """They take the trend of the deciding test of stationarity, so as to agree with it."""
+        trend = self.options.get(self.deciders().get("stationary", ""), {}).get("trend", self.trend)
+        found, shared = {}, {"trend": None if trend == "n" else trend, "seed": self.seed}
         for name in self.estimates:
-            kind, shared = catalogue.find_estimator(name), {"trend": self.trend, "seed": self.seed}
+            kind = catalogue.find_estimator(name)
             own = {
                 key: value for key, value in shared.items() if value and key in kind.model_fields
             }
@@ -133,5 +135,6 @@ class Battery(Resampling):
         return found
 
     def spec_for_differences(self) -> TestSpec:
-        name, options = catalogue.FOR_DIFFERENCES
-        return self.spec(name, {**options, "trend": "c"}, self.max_reps)
+        """Its p-value is seldom near alpha, so it stops early."""
+        own = {"trend": "c", "early_stop": True}
+        return self.spec(catalogue.FOR_DIFFERENCES, own, self.max_reps)

@@ -18,6 +18,18 @@ def format_pvalue(pvalue: float | None, bound: str | None = None) -> str:
     return f"{bound or ''}{pvalue:{digits}}"
 
 
+def format_share(share: float) -> str:
+    """In whole percent, and never as -0."""
+    return f"{round(100 * share)}%"
+
+
+def format_band(share: float | None, low: float | None, high: float | None) -> str:
+    """As in "11% (3% to 31%)". A share is never shown without its band."""
+    if share is None or low is None or high is None:
+        return ""
+    return f"{format_share(share)} ({format_share(low)} to {format_share(high)})"
+
+
 def some_of(names: Iterable[str], most: int = 3) -> str:
     """As in "a, b, c and 4 more"."""
     distinct = list(dict.fromkeys(names))

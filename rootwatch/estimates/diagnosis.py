@@ -1,17 +1,16 @@
 """What a verdict says beside its name: how long shocks last, and what casts doubt on it."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Literal, Self
-
-import numpy as np
 
 from rootwatch import catalogue
 from rootwatch.bootstrap import caveats
 from rootwatch.bootstrap.caveats import Caveat
 from rootwatch.bootstrap.fitted_test import TestSpec, prepared, with_faint_kink
 from rootwatch.computation import Estimator, Outcome, Quantity
-from rootwatch.data.calendars import PER_YEAR
+from rootwatch.data.formats import some_of
 from rootwatch.models.largest_root import Root, explosive_root, largest_root
 from rootwatch.options import Resampling
 from rootwatch.sample import Sample
@@ -22,6 +21,7 @@ class Diagnosis:
     root: Root
     per_year: float | None  # observations; None for a series with no calendar
     caveats: tuple[Caveat, ...] = ()
+    remarks: tuple[str, ...] = ()
 
     @property
     def half_lives(self) -> tuple[float, float, float]:
@@ -34,7 +34,12 @@ class Diagnosis:
         (root,), details = outcome.quantities, outcome.details
         assert root.low is not None and root.high is not None
         found = tuple(Caveat(**caveat) for caveat in details["caveats"])
-        return cls(Root(root.value, root.low, root.high), details["per_year"], found)
+        return cls(
+            Root(root.value, root.low, root.high),
+            details["per_year"],
+            found,
+            tuple(details["remarks"]),
+        )
 
 
 def _half_life(root: float) -> float:
@@ -58,14 +63,23 @@ class Diagnoser(Estimator):
         found = caveats.for_test(sample, method)
         explosive = any(caveat.kind == "explosive" for caveat in found)
         root = (explosive_root if explosive else largest_root)(sample, self.trend, self.alpha)
-        details = {"per_year": _per_year(sample), "caveats": [asdict(one) for one in found]}
+        details = {
+            "per_year": sample.periods_a_year,
+            "caveats": [asdict(one) for one in found],
+            "remarks": list(_remarks(sample)),
+        }
         return Outcome(details=details, quantities=(Quantity("root", *root),))
 
 
-def _per_year(sample: Sample) -> float | None:
-    if sample.frequency == "D" and sample.periods is not None:  # it may skip weekends
-        days = (sample.periods[-1] - sample.periods[0]) / np.timedelta64(1, "D")
-        return float((sample.nobs - 1) * 365.25 / days)
-    if sample.frequency:
-        return PER_YEAR[sample.frequency]
-    return sample.per_year
+def _remarks(sample: Sample) -> Iterator[str]:
+    """What was done to the sample that a reader of the verdict must know."""
+    cut_off = any("still be running" in note for note in sample.notes)
+    spans = [
+        f"{a} to {b}" if a != b else str(a) for a, b in sample.episodes[: -1 if cut_off else None]
+    ]
+    if spans:
+        yield f"The sample leaves out {some_of(spans)}."
+    if dates := ", ".join(str(sample.when(row)) for row in sample.regimes.mean):
+        when = f"near {dates}" if sample.search else f"in {dates}"
+        yield f"The estimates allow for a change in trend growth {when}."
+    yield from sample.notes

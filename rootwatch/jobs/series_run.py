@@ -21,7 +21,7 @@ from rootwatch.verdicts.rule import Verdict
 
 # Of the way from a vintage to its sample, and from outcomes to a verdict and its words. Raising it
 # draws every verdict anew, and computes only what has a new sample.
-_REVISION = 3
+_REVISION = 4
 
 
 @dataclass(frozen=True, eq=False)

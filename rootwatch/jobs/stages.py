@@ -68,7 +68,9 @@ def plan(
             inputs = run.inputs_on(vintage, archives)
             sample = build_sample(inputs, growing=True, battery=run.battery)
         except UntestableError as error:
-            planned[vintage] = PlannedVintage(queue.ask(error.with_traceback(None), run.specs))
+            planned[vintage] = PlannedVintage(
+                queue.ask(error.with_traceback(None), run.specs or run.computations)
+            )
             continue
         keys, differences = queue.ask(sample, run.computations), None
         if run.on_differences:
@@ -168,7 +170,7 @@ def _change(judgement: Judgement, old: date, new: date, queue: JobQueue) -> caus
 
 
 def _refusal(run: SeriesRun, outcomes: Mapping[str, Outcome]) -> str | None:
-    found = [outcomes[test] for test in run.specs]
+    found = [outcomes[name] for name in run.specs or outcomes]
     return found[0].reason if all(one.status == "untestable" for one in found) else None
 
 

@@ -15,6 +15,7 @@ from rootwatch.bootstrap.engine import count_workers
 from rootwatch.bootstrap.fitted_test import TestSpec
 from rootwatch.bootstrap.method import Method
 from rootwatch.methods.stationarity.family import ArmaTest
+from rootwatch.models.average import posterior
 from rootwatch.models.largest_root import largest_root
 from rootwatch.models.noise import Noise
 from rootwatch.models.null_models import chosen_null, unit_root_null
@@ -28,6 +29,7 @@ def _parents_share(methods: list[Method]) -> None:
     for null in (chosen_null(sample, "c", "wild"), unit_root_null(sample, "c", 1, "wild")):
         null.simulate(Noise(0, 0, 2))
     largest_root(sample, "c", 0.05)
+    posterior(sample, "ct", np.array([4]), 4, 0)
     for method in methods:
         if not isinstance(method, ArmaTest):
             with suppress(Exception):  # such as a test that needs covariates

@@ -57,6 +57,11 @@ PARTS = {
     "gaps": """gaps : {"refuse", "bridge"}, default "refuse"
     What to do with missing values inside the series. "bridge" treats them as it does an episode,
     for up to 3 periods in a row and 10% of all.""",
+    "auto_exclude": """exclude : "auto", "none" or list of spans, default "auto"
+    Episodes to leave out, such as ``["2020Q1:2021Q2"]``. "auto" finds violent moves that the
+    series soon takes back.""",
+    "bridged_gaps": """gaps : {"bridge", "refuse"}, default "bridge"
+    Whether a straight line may cross up to 3 missing periods in a row, and 10% of all.""",
     "walk_model": """bootstrap_model : {"auto", "ar"}, default "auto"
     What the draws come from. "ar" is an autoregression of the changes, with the test's lags.
     "auto" takes a random walk plus noise instead where that fits better, since the

@@ -18,6 +18,8 @@ from rootwatch.sample import Sample
 
 _LONGEST_ARMA = 3
 _LONGEST_AR = 24
+_ENOUGH = 5e-3  # of a step's gain in deviance
+_USUAL = Shape(3, 2)  # and all below it
 _SPANS = (3, 4, 6, 12, 52)  # of the sums that statistical offices publish
 _SIGN_OF_A_SUM = -2.0  # standard errors of the residuals' autocorrelation at the span
 # Two large shocks that happen to offset each other mimic a sum, and gain up to this much in BIC.
@@ -42,17 +44,33 @@ class CycleData:
 
     def fit(self, shape: Shape, start: Floats, diffuse: int = 1) -> "CycleFit":
         point = np.array(start, float)
-        deviance = levels.fit(point, shape, self.columns, self.scale, diffuse, self.cap)
+        deviance = levels.fit(point, shape, self.columns, self.scale, diffuse, self.cap, _ENOUGH)
+        return self._priced(shape, point, deviance)
+
+    def at(self, shape: Shape, point: Floats) -> "CycleFit":
+        errors = np.empty(self.scale.size)
+        deviance = levels.errors_of(point, shape, self.columns, self.scale, 1, errors)
+        return self._priced(shape, point, deviance)
+
+    def _priced(self, shape: Shape, point: Floats, deviance: float) -> "CycleFit":
         terms = shape.p + shape.q + bool(shape.span)
         price = terms * float(np.log(self.rows)) + _PRICE_OF_A_SUM * bool(shape.span)
         return CycleFit(shape, point, deviance + price)
 
-    def residuals(self, fit: "CycleFit") -> tuple[Floats, Floats]:
+    def residuals(self, ar: Floats, ma: Floats) -> tuple[Floats, Floats]:
         """The innovations, 0 at bridged rows, and the trend's coefficients, both in `unit`s."""
         white = np.empty(self.columns.shape)
-        kalman.innovations(*fit.polynomials, self.columns, self.scale, white)
+        kalman.innovations(ar, ma, self.columns, self.scale, white)
         slopes = np.linalg.lstsq(white[:-1].T, white[-1])[0]
         return white[-1] - slopes @ white[:-1], slopes
+
+    def unevenness(self, fit: "CycleFit") -> float:
+        """White's factor: large shocks that follow large deviations make the root less certain."""
+        errors, slopes = self.residuals(*fit.polynomials)
+        known = self.scale[1:] > 0
+        before = (self.columns[-1] - slopes @ self.columns[:-1])[:-1][known] / self.scale[1:][known]
+        squares = errors[1:][known] ** 2
+        return max(1.0, float(np.mean(squares * before**2) / squares.mean() / np.mean(before**2)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +123,12 @@ def _search(sample: Sample, trend: str) -> list[CycleFit]:
     longest = max(2, min(int(12 * (sample.nobs / 100) ** 0.25), sample.nobs // 6, _LONGEST_AR))
     partials = trends.burg(data.columns[-1], longest)
     criteria = np.cumsum(data.rows * np.log1p(-(partials**2)) + np.log(data.rows))
-    orders = {1, 2, *(1 + np.flatnonzero(criteria < criteria.min() + _WORTH_EXTENDING)).tolist()}
+    orders = {
+        1,
+        2,
+        min(3, longest),
+        *(1 + np.flatnonzero(criteria < criteria.min() + _WORTH_EXTENDING)).tolist(),
+    }
     fits = {Shape(order, 0): autoregression_fit(sample, trend, order) for order in orders}
     # Noise hides a large root behind a small autocorrelation, so start from one as well.
     waiting = [(Shape(1, 1), np.array([0.95, max(0.0, 0.95 - partials[0])]))]
@@ -120,10 +143,21 @@ def _search(sample: Sample, trend: str) -> list[CycleFit]:
                 if shape not in fits or fit.bic < fits[shape].bic:
                     fits[shape] = fit
         best = min(fit.bic for fit in fits.values())
-        due = [s for s in fits if s not in extended and fits[s].bic < best + _WORTH_EXTENDING]
+        near = {shape for shape in fits if fits[shape].bic < best + _WORTH_EXTENDING}
+        due = [s for s in fits if s not in extended and (s in near or _leads_to_usual(s))]
         extended |= set(due)
-        waiting = [start for shape in due for start in _extensions(fits[shape])]
+        waiting = [
+            (longer, start)
+            for shape in due
+            for longer, start in _extensions(fits[shape])
+            if shape in near or longer == _USUAL or _leads_to_usual(longer)
+        ]
     return sorted(fits.values(), key=lambda fit: fit.bic)
+
+
+def _leads_to_usual(shape: Shape) -> bool:
+    """All usual shapes are fitted, or one vintage would find the best and the next miss it."""
+    return not shape.span and shape.p <= _USUAL.p and shape.q <= _USUAL.q and shape != _USUAL
 
 
 def _extensions(fit: CycleFit) -> Iterator[tuple[Shape, Floats]]:
@@ -136,7 +170,7 @@ def _extensions(fit: CycleFit) -> Iterator[tuple[Shape, Floats]]:
 
 def _sums(data: CycleData, short: CycleFit) -> Iterator[tuple[Shape, Floats]]:
     """A shock leaves a sum as abruptly as it came, which shows at the lag of the sum's length."""
-    errors, changes = data.residuals(short)[0], np.diff(data.columns[-1])
+    errors, changes = data.residuals(*short.polynomials)[0], np.diff(data.columns[-1])
     spans = [span for span in _SPANS if 4 * span <= data.rows]
     signs = {span: errors[span:] @ errors[:-span] / (errors @ errors) for span in spans}
     for span in sorted(signs, key=signs.__getitem__)[:2]:

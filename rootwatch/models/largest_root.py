@@ -17,7 +17,9 @@ from kernels.jit import Floats
 from kernels.unit_root.half_life import partials
 from rootwatch.models import cycle_models, trends
 from rootwatch.models.cycle_models import CycleData, CycleFit
+from rootwatch.models.walks import likelihood_ratios
 from rootwatch.sample import Sample
+from rootwatch.sample.breaks import standardize
 
 _RIVALS = 3  # models that are weighed, if their BIC is near the best
 _NEAR_THE_BEST = 8.0
@@ -43,11 +45,14 @@ def largest_root(sample: Sample, trend: str, alpha: float) -> Root:
     near = [fit for fit in ranked[:_RIVALS] if fit.bic < ranked[0].bic + _NEAR_THE_BEST]
     near += [fit for fit in ranked if fit not in near and _adds_noise(fit, ranked[0])]
     fits = sorted((data.fit(f.shape, f.point, diffuse) for f in near), key=lambda fit: fit.bic)
-    best, slack = fits[0], float(chdtri(1, alpha)) * _unevenness(data, fits[0])
+    best, slack = fits[0], float(chdtri(1, alpha)) * data.unevenness(fits[0])
     limits = [(fit if _is_serious_rival(fit, best) else best).bic + slack for fit in fits]
     pairs = zip(fits, limits, strict=True)
     found = [_interval(data, fit, limit) for fit, limit in pairs if fit.bic < limit]
     ends = found[0].estimate, min(root.low for root in found), max(root.high for root in found)
+    # No ARMA that BIC would choose describes a walk plus a cycle, whose root is 1.
+    if likelihood_ratios(standardize(sample.y[None], sample), trend)[0] < slack:
+        ends = *ends[:2], 1.0
     return Root(*(1.0 if end > data.cap - 1e-9 else float(end) for end in ends))
 
 
@@ -76,15 +81,6 @@ def _is_serious_rival(fit: CycleFit, best: CycleFit) -> bool:
     ar, ma = fit.polynomials
     distances = np.abs(np.roots([1, *-ar])[:, None] - np.roots(ma))
     return bool(distances.min(initial=1.0) > _CANCELLING)
-
-
-def _unevenness(data: CycleData, fit: CycleFit) -> float:
-    """White's factor: large shocks that follow large deviations make the root less certain."""
-    errors, slopes = data.residuals(fit)
-    known = data.scale[1:] > 0
-    before = (data.columns[-1] - slopes @ data.columns[:-1])[:-1][known] / data.scale[1:][known]
-    squares = errors[1:][known] ** 2
-    return max(1.0, float(np.mean(squares * before**2) / squares.mean() / np.mean(before**2)))
 
 
 def _interval(data: CycleData, fit: CycleFit, limit: float) -> Root:

@@ -17,12 +17,15 @@ from kernels.jit import Floats
 from rootwatch.models import cycle_models, misfit, trends
 from rootwatch.models.cycle_models import CycleFit
 from rootwatch.models.noise import Noise
+from rootwatch.models.walks import STAYS_BESIDE_NOISE, best_walk, likelihood_ratios
 from rootwatch.options import Bootstrap
 from rootwatch.sample import Batch, Sample
+from rootwatch.sample.breaks import standardize
 from rootwatch.sample.bridges import borrow_shocks
 
 _SIGN_OF_NOISE = -2.0  # standard errors of the first autocorrelation of the changes
-_CANCELLING = 10  # T × the distance from one at which an MA root undoes the unit root
+_NO_WALK_FITS = 8.0  # a likelihood ratio beyond which draws from a noisy walk only cost power
+_EQUALLY_GOOD, _MOST_RIVALS = 2.0, 2  # models within this of the best BIC
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +78,7 @@ class ArmaCycle:
     bootstrap: Bootstrap
     scale: Floats
     shift: Floats
+    rivals: tuple["ArmaCycle", ...] = ()  # that fit about as well
 
     def simulate(self, noise: Noise) -> Batch:
         paths = noise.shocks(self.residuals, self.bootstrap) * self.scale[:, None]
@@ -99,13 +103,17 @@ def chosen_null(
     rejects a root of 0.95 about a trend 8.2% of the time, and with it 6.3%.
     """
 
-    def fit() -> ArmaCycle:
-        best = cycle_models.ranked_fits(sample, trend)[0]
-        if not diffuse and best.shape != Shape(1, 0):
-            best = cycle_models.cycle_data(sample, trend).fit(best.shape, best.point, diffuse=0)
-        return _arma_cycle(sample, trend, best, bootstrap)
+    def null_of(fit: CycleFit) -> ArmaCycle:
+        if not diffuse and fit.shape != Shape(1, 0):
+            fit = cycle_models.cycle_data(sample, trend).fit(fit.shape, fit.point, diffuse=0)
+        return _arma_cycle(sample, trend, bootstrap, fit.name, *fit.polynomials)
 
-    return sample.once(("chosen null", trend, bootstrap, diffuse), fit)
+    def choose() -> ArmaCycle:
+        best, *others = cycle_models.ranked_fits(sample, trend)
+        rivals = [fit for fit in others[:_MOST_RIVALS] if fit.bic < best.bic + _EQUALLY_GOOD]
+        return replace(null_of(best), rivals=tuple(map(null_of, rivals)))
+
+    return sample.once(("chosen null", trend, bootstrap, diffuse), choose)
 
 
 def stationary_null(
@@ -127,6 +135,15 @@ def unit_root_null(sample: Sample, trend: str, order: int, bootstrap: Bootstrap)
     return sample.once(key, lambda: _fit_unit_root(sample, trend, order, bootstrap))
 
 
+def walk_null(sample: Sample, trend: str, bootstrap: Bootstrap) -> ArmaCycle:
+    """The model with a unit root that fits best, with a cycle or noise if it has any."""
+    # Standardizing takes out the mean of growth, as a drift would.
+    walk = best_walk(standardize(sample.y[None], sample)[0], "ct" if sample.regimes else trend)
+    root = cycle_models.cycle_data(sample, trend).cap
+    ar = -np.convolve([1, -root], np.append(1, -walk.ar))[1:]
+    return _arma_cycle(sample, trend, bootstrap, walk.name, ar, walk.ma)
+
+
 def noisy_walk_null(
     sample: Sample, trend: str, order: int, bootstrap: Bootstrap
 ) -> ArmaCycle | None:
@@ -134,8 +151,6 @@ def noisy_walk_null(
 
     No short autoregression can mimic it, and a test then rejects a true unit root too often.
     """
-    if not order:
-        return None
     key = ("noisy-walk null", trend, order, bootstrap)
     return sample.once(key, lambda: _fit_noisy_walk(sample, trend, order, bootstrap))
 
@@ -148,15 +163,19 @@ def _fit_noisy_walk(
     correlation = changes[1:] @ changes[:-1] / (changes @ changes)
     if correlation * np.sqrt(changes.size) > _SIGN_OF_NOISE:
         return None
+    if likelihood_ratios(standardize(sample.y[None], sample), trend)[0] > _NO_WALK_FITS:
+        return None
     data = cycle_models.cycle_data(sample, trend)
     noisy = data.fit(Shape(1, 1, held=POSITIVE, radius=data.cap), np.array([0.5]))
+    if noisy.point[0] > 1 - STAYS_BESIDE_NOISE:  # or its draws would be as good as stationary
+        noisy = data.at(noisy.shape, np.array([1 - STAYS_BESIDE_NOISE]))
     plain = data.fit(
         Shape(order + 1, 0, held=POSITIVE, radius=data.cap), trends.burg(changes, order)
     )
     bic_over_aic = (order - 1) * (np.log(data.rows) - 2)
-    if not noisy.bic < plain.bic - bic_over_aic or (1 - noisy.point[0]) * data.rows < _CANCELLING:
+    if not noisy.bic < plain.bic - bic_over_aic:
         return None
-    return replace(_arma_cycle(sample, trend, noisy, bootstrap), name="ARIMA(0,1,1)")
+    return _arma_cycle(sample, trend, bootstrap, "ARIMA(0,1,1)", *noisy.polynomials)
 
 
 def _choose_order(sample: Sample, trend: str, rule: str) -> int:
@@ -168,22 +187,24 @@ def _choose_order(sample: Sample, trend: str, rule: str) -> int:
     return 1 + int(np.argmin(np.cumsum(nobs * np.log1p(-(partials**2)) + price)))
 
 
-def _arma_cycle(sample: Sample, trend: str, fit: CycleFit, bootstrap: Bootstrap) -> ArmaCycle:
-    data, (ar, ma) = cycle_models.cycle_data(sample, trend), fit.polynomials
-    errors, slopes = data.residuals(fit)
+def _arma_cycle(
+    sample: Sample, trend: str, bootstrap: Bootstrap, name: str, ar: Floats, ma: Floats
+) -> ArmaCycle:
+    data = cycle_models.cycle_data(sample, trend)
+    errors, slopes = data.residuals(ar, ma)
     residuals = data.unit * borrow_shocks(errors, sample.observed)
     variances, axes = np.linalg.eigh(kalman.covariance_before_shock(ar, ma)[:-1, :-1], "U")
     # The symmetric root: unlike the axes, it cannot flip its sign from one vintage to the next.
     start = axes * np.sqrt(np.maximum(variances, 0)) @ axes.T * np.sqrt(np.mean(residuals**2))
     shift = sample.y - sample.y[0] - data.unit * (data.columns[-1] - slopes @ data.columns[:-1])
     scale = borrow_shocks(data.scale, sample.observed)
-    return ArmaCycle(fit.name, ar, ma, start, residuals, bootstrap, scale, shift)
+    return ArmaCycle(name, ar, ma, start, residuals, bootstrap, scale, shift)
 
 
 def _fit_by_filter(sample: Sample, trend: str, order: int, bootstrap: Bootstrap) -> Autoregression:
     """The same likelihood as `_fit_stationary`, by a filter that can pass over bridged rows."""
     fit = cycle_models.autoregression_fit(sample, trend, order)
-    cycle = _arma_cycle(sample, trend, fit, bootstrap)
+    cycle = _arma_cycle(sample, trend, bootstrap, fit.name, *fit.polynomials)
     predictors = autoregression.predictors(fit.point)
     shock_scale = cycle.scale if sample.regimes.variance else None
     ones = np.ones(sample.nobs)

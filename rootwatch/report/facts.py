@@ -37,7 +37,7 @@ class ResultRow:
 
 
 @dataclass(frozen=True)
-class Persistence:
+class HalfLife:
     root: float
     root_low: float
     root_high: float
@@ -61,9 +61,11 @@ class VintageReport:
     integration_order: int | None
     sample: Sample | None
     findings: Mapping[str, ResultRow]  # by test, in the battery's order
-    persistence: Persistence | None = None
+    half_life: HalfLife | None = None
     sentence: str | None = None
     caveats: Sequence[str] = ()
+    band: tuple[float, float, float] | None = None  # the share left after five years, and its ends
+    permanent_probability: float | None = None
 
     @property
     def alpha(self) -> float:
@@ -82,7 +84,7 @@ class Step:
     verdict: str | None
     borderline: bool
     pvalues: Mapping[str, tuple[float | None, str | None]]  # by test, each with its bound
-    persistence: Persistence | None = None
+    half_life: HalfLife | None = None
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from itertools import groupby
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from rootwatch import __version__
-from rootwatch.data.formats import format_pvalue
+from rootwatch.data.formats import format_band, format_pvalue
 from rootwatch.report import sentences, vintage_charts, words
 from rootwatch.report.chart import Chart
 from rootwatch.report.facts import Change, Overview, SeriesReport, Step, VintageReport
@@ -41,6 +41,7 @@ def render(
         words=words,
         vintage_charts=vintage_charts,
         sentences=sentences,
+        format_band=format_band,
         format_pvalue=format_pvalue,
         null_words=NULL_WORDS,
         series_charts=_series_charts,

@@ -27,6 +27,7 @@ class SpecificationRow:
     reason: str | None
     alpha: float
     pvalues: Mapping[str, tuple[float | None, str | None]]  # by test, each with its bound
+    band: str = ""  # what is left of a shock after five years
 
     @property
     def notes(self) -> list[str]:

@@ -50,6 +50,7 @@ def evidence(assessment: VintageReport) -> str:
 
 def caveats(dossier: SeriesReport) -> Iterator[str]:
     latest = dossier.latest
+    said = latest.sentence or ""
     if latest.borderline:
         yield (
             "The verdict is borderline: a deciding p-value is within two Monte Carlo standard "
@@ -57,7 +58,8 @@ def caveats(dossier: SeriesReport) -> Iterator[str]:
         )
     details = (finding.details for finding in latest.findings.values())
     for name, dates in dict.fromkeys(row for found in details for row in bridge_rows(found)):
-        yield f"{name.capitalize()}: {dates}."
+        if dates not in said:
+            yield f"{name.capitalize()}: {dates}."
     if latest.integration_order == 2 and not any("of their own" in c for c in latest.caveats):
         yield "A unit root is not rejected in the changes either: the series may be I(2)."
     if count := len(dossier.changes):
@@ -69,7 +71,7 @@ def caveats(dossier: SeriesReport) -> Iterator[str]:
     remarks: dict[str, list[str]] = {}
     for finding in latest.findings.values():
         failure = [f"No result: {finding.reason}."] if finding.reason else []
-        for remark in (*failure, *(w for w in finding.warnings if w not in latest.caveats)):
+        for remark in (*failure, *(w for w in finding.warnings if w not in said)):
             remarks.setdefault(remark, []).append(short_name(finding.test))
     for remark, tests in remarks.items():
         yield remark if len(tests) == len(latest.findings) else f"{listed(tests)}: {remark}"

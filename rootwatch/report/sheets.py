@@ -74,4 +74,6 @@ def _number_format(cell: Cell) -> str:
     assert parts
     before, decimals, exponent, after = parts.groups()
     digits = f"0.{'0' * len(decimals)}".rstrip(".") + ("E+00" if exponent else "")
+    if after == "%":
+        return "0%"
     return f'"{before}"{digits}"{after}"'.replace('""', "")

@@ -6,7 +6,7 @@ from itertools import groupby
 
 from rootwatch import catalogue
 from rootwatch.bootstrap.method import LEVELS
-from rootwatch.data.formats import format_pvalue, printable
+from rootwatch.data.formats import format_band, format_pvalue, printable
 from rootwatch.report import words
 from rootwatch.report.facts import ResultRow, VintageReport
 from rootwatch.report.sentences import rejects
@@ -77,6 +77,9 @@ def tabulate(assessments: Sequence[VintageReport], tests: Sequence[str]) -> Tabl
     if any(a.verdict for a in assessments):
         verdicts = ((words.VERDICTS[a.verdict], "(borderline)" * a.borderline) for a in assessments)
         columns.append(_text("Verdict", verdicts))
+    if any(a.band for a in assessments):
+        columns.append(Column("Left after 5 years", [_band(a) for a in assessments]))
+        columns.append(Column("P(permanent)", [_probability(a) for a in assessments]))
     nulls = dict.fromkeys(NULL_WORDS[catalogue.find(test).null] for test in tests)
     caption = "Tests " + words.listed(f"for {null.removeprefix('no ')}" for null in nulls)
     return Table(caption, columns, note(assessments, findings, mixed))
@@ -84,6 +87,18 @@ def tabulate(assessments: Sequence[VintageReport], tests: Sequence[str]) -> Tabl
 
 def _text(heading: str, pairs: Iterable[tuple[str, str]]) -> Column:
     return Column(heading, [(Cell(printable(upper)), Cell(lower)) for upper, lower in pairs])
+
+
+def _band(assessment: VintageReport) -> Pair:
+    if assessment.band is None:
+        return Cell(), Cell()
+    share, _, ends = format_band(*assessment.band).replace("-", "−").partition(" ")
+    return Cell(share, assessment.band[0]), Cell(ends)
+
+
+def _probability(assessment: VintageReport) -> Pair:
+    chance = assessment.permanent_probability
+    return Cell() if chance is None else Cell(f"{chance:.2f}", chance), Cell()
 
 
 def _sample(assessment: VintageReport) -> str:

@@ -31,6 +31,13 @@ def _sentences(
         for name, dates in dict.fromkeys(row for found in details for row in bridge_rows(found)):
             yield f"{assessment.title}, {name}: {dates}."
     yield _verdict_note(assessments)
+    bands = (a.specification["estimates"]["persistence"] for a in assessments if a.band)
+    if levels := _either(words.percent(options["level"]) for options in bands):
+        yield (
+            f"The share of a shock that is left after five years has its {levels} band beneath it. "
+            "P(permanent) is the probability of a stochastic trend. Both average over models with "
+            "and without a unit root."
+        )
     if versions := _either(f.version for f in findings if f.version):
         yield f"Computed with rootwatch {versions}."
 

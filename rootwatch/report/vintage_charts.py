@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rootwatch.report.chart import Chart, Line, Rule
-from rootwatch.report.facts import Persistence, Release, SeriesReport
+from rootwatch.report.facts import HalfLife, Release, SeriesReport
 from rootwatch.report.sentences import news
 from rootwatch.report.words import percent, short_name
 from rootwatch.result import NULL_WORDS
@@ -71,7 +71,7 @@ def pvalue_charts(dossier: SeriesReport) -> Iterator[Chart]:
 
 
 def root_chart(dossier: SeriesReport) -> Iterator[Chart]:
-    steps = [(step.vintage, found) for step in dossier.history if (found := step.persistence)]
+    steps = [(step.vintage, found) for step in dossier.history if (found := step.half_life)]
     if len(steps) < 2:
         return
     vintages = np.array([vintage for vintage, _ in steps], "datetime64[D]")
@@ -87,7 +87,7 @@ def root_chart(dossier: SeriesReport) -> Iterator[Chart]:
     yield Chart("The largest root across vintages", "Vintage", "root", lines, [unit_root], note)
 
 
-def half_life_text(found: Persistence) -> str:
+def half_life_text(found: HalfLife) -> str:
     ends = f"{format_half_life(found.half_life_low)} to {format_half_life(found.half_life_high)}"
     return f"{format_half_life(found.half_life_years)} ({ends})"
 
@@ -116,7 +116,7 @@ def bars(dossiers: Sequence[SeriesReport]) -> list[Bar]:
     """The shortest-lived first."""
     found = []
     for dossier in dossiers:
-        if p := dossier.latest.persistence:
+        if p := dossier.latest.half_life:
             left, point, right = map(place, (p.half_life_low, p.half_life_years, p.half_life_high))
             found.append(Bar(dossier, left, point, right, half_life_text(p)))
     return sorted(found, key=lambda bar: (bar.point, bar.left))

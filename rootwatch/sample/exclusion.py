@@ -52,8 +52,8 @@ def with_exclusions(sample: Sample, exclude: Exclude, lenient: bool = False) -> 
     notes = list(sample.notes)
     if searched and rows[-1]:
         notes.append(
-            f"An episode that began in {sample.when(runs(rows)[-1][0])} may still be running, "
-            f"so the test ends at {sample.when(kept[-1])}."
+            f"An episode that began with a jump in {sample.when(runs(rows)[-1][0])} may still be "
+            f"running, so the test ends at {sample.when(kept[-1])}."
         )
     spans = tuple((sample.when(first), sample.when(last)) for first, last in runs(rows))
     positions = tuple(np.flatnonzero(rows).tolist())

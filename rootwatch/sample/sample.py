@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from kernels.jit import Floats
-from rootwatch.data.calendars import as_period
+from rootwatch.data.calendars import PER_YEAR, as_period
 from rootwatch.data.series import Days, Frequency
 
 _Value = TypeVar("_Value")
@@ -82,6 +82,14 @@ class Sample(_Memo):
     @property
     def observed(self) -> Mask:
         return np.ones(self.nobs, bool) if self.bridged is None else ~self.bridged
+
+    @property
+    def periods_a_year(self) -> float | None:
+        """None for a series with no calendar."""
+        if self.frequency == "D" and self.periods is not None:  # it may skip weekends
+            days = (self.periods[-1] - self.periods[0]) / np.timedelta64(1, "D")
+            return float((self.nobs - 1) * 365.25 / days)
+        return PER_YEAR[self.frequency] if self.frequency else self.per_year
 
     def when(self, position: int) -> Any:
         """An observation as users name it: by its label, its period, or its position."""

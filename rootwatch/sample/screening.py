@@ -7,6 +7,7 @@ from kernels.jit import Floats
 from rootwatch import limits
 from rootwatch.errors import UntestableError
 from rootwatch.sample import Sample
+from rootwatch.sample.artefacts import flat_stretch
 
 SHORTEST = 12
 _FEWEST_SHOCKS = 5
@@ -26,6 +27,9 @@ def check_length(nobs: int) -> None:
 def screen(sample: Sample) -> None:
     check_length(sample.nobs)
     if flaw := _flaw(sample.y):
+        if np.ptp(sample.y) and not _out_of_range(sample.y) and (flat := flat_stretch(sample.y)):
+            first, last = map(sample.when, flat)
+            flaw = f"is flat from {first} to {last}, and hardly moves otherwise, {_NOTHING_RANDOM}"
         raise UntestableError(f"the series {flaw}")
     if sample.x is None:
         return

@@ -88,8 +88,12 @@ def _caption(table: ExperimentGroup, rates: Sequence[Rate], kind: PvalueSource) 
         text += " The published figure is in brackets."
         if any(rate.differs_from_print(kind) for rate in printed):
             text += f" † marks a rate more than {STANDARD_ERRORS_APART} standard errors from it."
-    if events := dict.fromkeys(rate.cell.label for rate in shown if rate.cell.event):
+    if events := dict.fromkeys(
+        rate.cell.label for rate in shown if rate.cell.event and not rate.cell.event.largest
+    ):
         text += f" Under {', '.join(events)}: the percent of samples with that outcome."
+    if means := dict.fromkeys(r.cell.label for r in shown if r.cell.event and r.cell.event.largest):
+        text += f" Under {', '.join(means)}: the mean, times 100."
     if table.aim and any(rate.misses_aim() for rate in shown):
         text += f" ! marks a rate outside {100 * table.aim[0]:g} to {100 * table.aim[1]:g}."
     return text

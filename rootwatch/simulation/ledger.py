@@ -13,6 +13,7 @@ from rootwatch.simulation.outcomes import DONE, Outcomes, judge
 from rootwatch.simulation.study import Experiment
 
 _SECONDS_WITHOUT_DRAWS = 0.001
+_SECONDS_FOR_EVENTS = 0.1  # which share their work
 _SHARE_OF_DRAWS = 0.5  # curtailment leaves a quarter under the null, and all far from it
 
 
@@ -42,8 +43,10 @@ class Chunk:
         drawing = sum(
             cell.spec.resampling.reps * cell.spec.method.draw_seconds(cell.process.nobs)
             for cell in self.cells
+            if not cell.event
         )
         each = _SECONDS_WITHOUT_DRAWS * len(self.cells) + _SHARE_OF_DRAWS * drawing
+        each += _SECONDS_FOR_EVENTS * any(cell.event for cell in self.cells)
         return each * (self.stop - self.start)
 
     def split(self, budget: float) -> list["Chunk"]:

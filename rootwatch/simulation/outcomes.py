@@ -20,6 +20,8 @@ DONE, TESTED, WARNED, BOOTSTRAP, BOOTSTRAP_REJECTS, TABLED, TABLED_REJECTS = (
     1 << bit for bit in range(7)
 )
 
+STEP, STEPS = WARNED, 63  # an event that is a number has it in place of the other six bits
+
 Outcomes = NDArray[np.uint8]  # (samples, levels)
 
 _FIRST_LOOK = 16
@@ -66,14 +68,20 @@ def _event(
     if len(rejected) < len(parts):
         return next(part for part in parts if isinstance(part, str))
     plan = VerdictPlan(spec, cell.partner, spec.resampling.alpha)
+    happened: float
     try:
         if parts:
             happened = cell.event.of_verdict(sample, plan, rejected)
-        else:
+        elif cell.event.counts.startswith("interval"):
             happened = cell.event.of_interval(sample, plan, cell.process.root)
+        else:
+            happened = cell.event.of_band(sample, plan, cell.process)
     except UntestableError as error:
         return str(error)
-    return [DONE | TESTED | BOOTSTRAP | BOOTSTRAP_REJECTS * happened]
+    if largest := cell.event.largest:  # rounded up or down at random, which leaves its mean alone
+        steps = min(int(happened / largest * STEPS + seed % 1000 / 1000), STEPS)
+        return [DONE | TESTED | steps * STEP]
+    return [DONE | TESTED | BOOTSTRAP | BOOTSTRAP_REJECTS * bool(happened)]
 
 
 def _curtailed_draws(fitted_tests: dict[Experiment, FittedTest]) -> dict[Experiment, Floats]:

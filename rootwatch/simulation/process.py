@@ -5,7 +5,9 @@ from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 from pydantic import AfterValidator, ConfigDict, Field, StrictFloat, StrictInt, model_validator
+from scipy.fft import dct
 from scipy.signal import lfilter
 
 from kernels.jit import Floats
@@ -23,6 +25,7 @@ from rootwatch.sample.seasons import with_seasons
 
 _FORGOTTEN = 1e-3  # what is left of the start when the burn-in ends
 _LONGEST_BURN_IN = 20_000
+_FREQUENCIES = 2**18
 
 
 def largest_root(ar: tuple[float, ...]) -> float:
@@ -91,6 +94,7 @@ class Process(_Finite):
     seasonal_roots: int = Field(0, ge=0)  # with S, the ARIMA is divided by 1 + L + … + L^(S−1)
     sd: Spread = 1
     from_zero: bool = False
+    start: float = 0  # added to the first value, and fading at the AR's largest root
     drift: float = 0
     walk_sd: Spread = 0
     correlation: Correlation = 0
@@ -141,6 +145,33 @@ class Process(_Finite):
         """The largest autoregressive root."""
         return 1.0 if self.integrated or self.walk_sd else largest_root(self.ar)
 
+    def response(self, horizon: int) -> float:
+        """To the error of the best one-step forecast, by Kolmogorov's formula from the spectrum."""
+        if horizon not in self._responses:
+            circle = np.exp(1j * np.pi * (np.arange(_FREQUENCIES) + 0.5) / _FREQUENCIES)
+            ma = np.convolve([1, *self.ma], np.ones(self.sum_of))
+            arima = self.sd * polyval(circle, ma) / polyval(circle, [1, *(-phi for phi in self.ar)])
+            arima *= (1 - circle) ** (1 - self.integrated) / polyval(
+                circle, np.ones(self.seasonal_roots or 1)
+            )
+            noise = self.noise_sd**2 + (0 if self.decimals is None else 100.0**-self.decimals / 12)
+            of_changes = np.abs(arima + self.walk_sd * self.correlation) ** 2
+            of_changes += (
+                self.walk_sd**2 * (1 - self.correlation**2) + noise * np.abs(1 - circle) ** 2
+            )
+            cepstrum = (
+                dct(np.log(of_changes))[: horizon + 1] * np.arange(horizon + 1) / (2 * _FREQUENCIES)
+            )
+            steps = [1.0]
+            for n in range(1, horizon + 1):
+                steps.append(cepstrum[n:0:-1] @ steps / n)
+            self._responses[horizon] = float(sum(steps))
+        return self._responses[horizon]
+
+    @cached_property
+    def _responses(self) -> dict[int, float]:
+        return {}
+
     def sample(self, seed: int, index: int) -> tuple[Sample, int]:
         """Sample number `index`, and the seed of its bootstrap. Raises UntestableError."""
         entropy = np.random.SeedSequence([seed, int(self.key, 16)], spawn_key=(index,))
@@ -184,6 +215,7 @@ class Process(_Finite):
         y += self.sd * lfilter([1.0], np.ones(self.seasonal_roots or 1), arima)
         y += self.walk_sd * _mix(main, walk, self.correlation)[burn_in:].cumsum()
         y += self.noise_sd * noise[burn_in:]
+        y += self.start * largest_root(self.ar) ** np.arange(self.nobs)
         if not self.covariates:
             return y, None
         x = np.array(

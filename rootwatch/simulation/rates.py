@@ -15,8 +15,9 @@ STANDARD_ERRORS_APART = 3  # with hundreds of printed figures, two would flag do
 
 @dataclass(frozen=True)
 class Share:
-    count: int
+    count: float
     total: int
+    spread: float | None = None  # where it is the mean of a number, and no share
 
     @property
     def value(self) -> float:
@@ -24,6 +25,8 @@ class Share:
 
     @property
     def se(self) -> float:
+        if self.spread is not None:
+            return self.spread / math.sqrt(self.total)
         return standard_error(self.value, self.total)
 
 
@@ -92,6 +95,13 @@ def _rate(
         "bootstrap": (bits.BOOTSTRAP_REJECTS, bits.BOOTSTRAP),
         "tabled": (bits.TABLED_REJECTS, bits.TABLED),
     }
+    if cell.event and cell.event.largest:
+        values = codes[codes != bits.DONE] // bits.STEP * cell.event.largest / bits.STEPS
+        means: dict[PvalueSource, Share] = {}
+        if values.size:
+            means["bootstrap"] = Share(values.sum(), values.size, values.std())
+        lost = codes.size - values.size
+        return Rate(table, cell, level, means, None, None, lost, reason if lost else None)
     rejected = {kind: found for kind, pair in kinds.items() if (found := share(*pair))}
     unwarned = share(*kinds[next(iter(rejected), "tabled")], codes[codes & bits.WARNED == 0])
     warned, untestable = share(bits.WARNED, bits.TESTED), int(np.sum(codes == bits.DONE))

@@ -13,12 +13,14 @@ from rootwatch.computation import Outcome, computation_key
 from rootwatch.data.hashing import key_of
 from rootwatch.errors import ConfigError
 from rootwatch.estimates.diagnosis import Diagnoser, Diagnosis
+from rootwatch.estimates.persistence import UNDATED_YEAR, Persistence, Remaining
 from rootwatch.options import Options, unknown
 from rootwatch.sample import Sample
 from rootwatch.simulation.process import Process
 from rootwatch.verdicts.plan import VerdictPlan
 from rootwatch.verdicts.rule import NAMES
 
+_AS_PRINTED = 0.005  # a band is shown in whole percent
 VERDICT = "verdict"  # stands in a design where a test's name would
 
 PvalueSource = Literal["bootstrap", "tabled"]
@@ -35,12 +37,36 @@ class VerdictEvent(Options):
     counts: Literal[
         "stationary", "unit_root", "inconclusive", "conflict",
         "unit_root_without_caveat", "interval_covers", "interval_above",
+        "band_covers", "band_width", "brier_score", "seed_moves_probability",
     ]  # fmt: skip
     above: float = 0.9
+    years: Literal[1, 2, 5, 10] = 5
 
     @property
     def needs_draws(self) -> bool:
-        return not self.counts.startswith("interval")
+        return self.counts in (*NAMES.values(), "unit_root_without_caveat")
+
+    @property
+    def largest(self) -> float | None:
+        """Of an event that is a number, whose mean a study gives. None for the others."""
+        return {"band_width": 8.0, "brier_score": 1.0}.get(self.counts)
+
+    def of_band(self, sample: Sample, plan: VerdictPlan, process: Process) -> float:
+        def estimate(seed: int) -> Remaining:
+            estimator = Persistence(trend=plan.diagnoser.trend, seed=seed)
+            return sample.once(estimator, lambda: Remaining.of(estimator.estimate(sample)))
+
+        found = estimate(0)
+        if self.counts == "brier_score":
+            return (found.permanent_probability - (process.root == 1)) ** 2
+        if self.counts == "seed_moves_probability":
+            return abs(estimate(1).permanent_probability - found.permanent_probability) > self.above
+        horizon = self.years * (1 if found.dated else UNDATED_YEAR)
+        _, low, high = found.bands[horizon]
+        if self.counts == "band_width":
+            return high - low
+        true = process.response(round(horizon * (sample.periods_a_year or 1)))
+        return low - _AS_PRINTED <= true <= high + _AS_PRINTED
 
     def of_interval(self, sample: Sample, plan: VerdictPlan, true_root: float) -> bool:
         root = Diagnosis.of(sample.once("diagnosis", lambda: plan.diagnoser.estimate(sample))).root
@@ -98,7 +124,12 @@ class Experiment:
         """Cells with one key have the same outcome on each sample."""
         event: list[object] = []
         if self.event and self.partner:
-            event = [self.event.model_dump(), computation_key(self.partner), Diagnoser.revision]
+            event = [
+                self.event.model_dump(),
+                computation_key(self.partner),
+                Diagnoser.revision,
+                Persistence.revision,
+            ]
         return key_of(self.process.key, computation_key(self.spec), self.levels, *event)
 
     @property

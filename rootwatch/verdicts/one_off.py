@@ -10,6 +10,7 @@ from rootwatch.config.sampling import build_sample
 from rootwatch.config.series import SeriesConfig
 from rootwatch.data.formats import plain
 from rootwatch.errors import ConfigError, UntestableError
+from rootwatch.estimates.persistence import as_records
 from rootwatch.ingest.one_source import read_source
 from rootwatch.methods.compile_ahead import compile_side_by_side
 from rootwatch.result import Result
@@ -42,6 +43,8 @@ class OneOff:
             "borderline": self.verdict and self.verdict.borderline,
             **(verdict_columns(self.verdict) if self.verdict else {}),
         }
+        if self.verdict and self.verdict.remaining:
+            summary["remaining"] = as_records(self.verdict.remaining.frame())
         return plain(summary) | {"results": done + refused}
 
 

@@ -13,6 +13,7 @@ from rootwatch.bootstrap.fitted_test import TestSpec
 from rootwatch.computation import Computation, Outcome
 from rootwatch.config.battery import VERDICT_NULLS, Battery
 from rootwatch.estimates.diagnosis import Diagnoser, Diagnosis
+from rootwatch.estimates.persistence import Persistence, Remaining
 from rootwatch.models import cycle_models
 from rootwatch.sample import Sample
 from rootwatch.sample.breaks import searched, standardize
@@ -76,7 +77,13 @@ class VerdictPlan:
             return None
         if outcomes[Diagnoser.name].status == "ok":
             verdict = replace(verdict, diagnosis=Diagnosis.of(outcomes[Diagnoser.name]))
+        if (band := outcomes.get(Persistence.name)) and band.status == "ok":
+            verdict = replace(verdict, remaining=Remaining.of(band))
         doubtful = verdict.name == "unit_root" and verdict.diagnosis and not verdict.is_void
+        if verdict.diagnosis and any(
+            c.kind in ("jump", "shift") for c in verdict.diagnosis.caveats
+        ):
+            doubtful = False  # the break has been named
         retest = _with_one_break(sample, self.stationarity) if doubtful else None
         return Draft(verdict, self.alpha, retest)
 

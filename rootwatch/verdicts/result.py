@@ -3,11 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
 
 from rootwatch.data.formats import format_pvalue, plain, printable
+from rootwatch.estimates.persistence import as_records, plot_remaining
 from rootwatch.result import NULL_WORDS, Result, bridge_rows
-from rootwatch.verdicts.rule import Verdict
+from rootwatch.verdicts.rule import Verdict, format_half_life
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 COLUMNS = ("test", "null", "statistic", "p-value", "tabled p", "lags", "draws")
 
@@ -20,12 +26,17 @@ class VerdictResult:
 
     Attributes
     ----------
+    remaining : pandas.DataFrame
+        The share of a shock that is left, and its 90% band, in the columns share, low and high.
+        1.0 is all of the shock. The index is the horizon, in `half_life_unit`.
+    permanent_probability : float
+        The probability that the series has a stochastic trend: see `persistence`.
     verdict : {"stationary", "unit_root", "inconclusive", "conflict"}
         "inconclusive" if neither deciding test rejects its null, and "conflict" if both do.
     borderline : bool
         Whether a deciding p-value lies within two Monte Carlo standard errors of alpha.
     sentence : str
-        The verdict in words, with the half-life and the caveats.
+        The share that is left after five years and the verdict, in words, with the caveats.
     caveats : tuple of str
         Signs that the verdict answers another question than the one meant.
     root : float
@@ -33,7 +44,8 @@ class VerdictResult:
     root_interval : tuple of float
         Its interval at 1 - alpha. An upper end of 1 means that shocks may be permanent.
     half_life : float
-        ln 0.5 / ln `root`, in `half_life_unit`. It is infinite for a root of 1 or more.
+        Of the slowest part of a shock: ln 0.5 / ln `root`, in `half_life_unit`. It is infinite
+        for a root of 1 or more.
     half_life_interval : tuple of float
         The half-lives at the ends of `root_interval`.
     half_life_unit : {"years", "periods"}
@@ -64,6 +76,8 @@ class VerdictResult:
     results: Mapping[str, Result]
     refusals: Mapping[str, str]
     _verdict: Verdict
+    remaining: pd.DataFrame
+    permanent_probability: float
 
     def to_dict(self) -> dict[str, Any]:
         """Everything but the draws, ready for `json.dumps`.
@@ -74,7 +88,23 @@ class VerdictResult:
             The attributes by name. Dates become text, and infinity "inf".
         """
         own = {name: value for name, value in vars(self).items() if not name.startswith("_")}
-        return dict(plain(own | {"results": {n: r.to_dict() for n, r in self.results.items()}}))
+        results = {name: result.to_dict() for name, result in self.results.items()}
+        return dict(plain(own | {"results": results, "remaining": as_records(self.remaining)}))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the share of a shock that is left, with its band.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes drawn on.
+        """
+        return plot_remaining(self.remaining, self.half_life_unit, ax)
 
     def _heading(self) -> str:
         first = next(iter(self.results.values()))
@@ -95,7 +125,10 @@ class VerdictResult:
             "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
             for tag, row in [("th", COLUMNS), *(("td", row) for row in table_rows(results))]
         )
-        words = "".join(f"<p>{escape(text)}</p>" for text in closing(results, self._verdict))
+        words = "".join(
+            f'<p style="white-space:pre-wrap">{escape(text)}</p>'
+            for text in closing(results, self._verdict)
+        )
         return f"<table><caption>{escape(self._heading())}</caption>{rows}</table>{words}"
 
 
@@ -117,6 +150,8 @@ def table_rows(results: Sequence[Result]) -> list[tuple[str, ...]]:
 def closing(results: Sequence[Result], verdict: Verdict | None) -> list[str]:
     """The paragraphs under a battery's table. A caveat stands in the verdict alone."""
     facts = dict.fromkeys(row for result in results for row in bridge_rows(result.details))
+    if verdict:  # whose sentence says what was excluded
+        facts = {row: None for row in facts if row[0] != "excluded"}
     for result in results[:1]:
         if breaks := result.details.get("breaks"):
             facts["breaks", ", ".join(map(str, breaks))] = None
@@ -124,11 +159,15 @@ def closing(results: Sequence[Result], verdict: Verdict | None) -> list[str]:
         root, low, high = verdict.diagnosis.root
         level = f"{100 * (1 - results[0].alpha):g}% interval"
         facts["largest root", f"{root:.3f} ({level} {low:.3f} to {high:.3f})"] = None
-    paragraphs = ["\n".join(f"{name.capitalize()}: {text}" for name, text in facts)]
+        life, shortest, longest = map(format_half_life, verdict.diagnosis.half_lives)
+        unit = "years" if verdict.diagnosis.per_year else "periods"
+        facts["half-life of the slowest part", f"{life} {unit} ({shortest} to {longest})"] = None
+    paragraphs = ["\n".join(verdict.remaining.lines())] if verdict and verdict.remaining else []
+    paragraphs += ["\n".join(f"{name.capitalize()}: {text}" for name, text in facts)]
     warned: dict[str, list[str]] = {}
     for result in results:
         for warning in result.warnings:
-            if not (verdict and warning in verdict.caveats):
+            if not (verdict and warning in verdict.sentence):
                 warned.setdefault(warning, []).append(result.test)
     paragraphs += [f"Warning ({', '.join(names)}): {text}" for text, names in warned.items()]
     if verdict:

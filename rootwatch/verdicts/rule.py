@@ -8,7 +8,9 @@ from typing import Any, Self
 from rootwatch.bootstrap.caveats import Caveat
 from rootwatch.bootstrap.pvalues import is_borderline
 from rootwatch.computation import Outcome
+from rootwatch.data.formats import format_band
 from rootwatch.estimates.diagnosis import Diagnosis
+from rootwatch.estimates.persistence import HEADLINE_YEARS, Remaining
 
 # By whether (stationarity, the unit root) is rejected.
 NAMES = {
@@ -25,8 +27,12 @@ SENTENCES = {
     "conflict": "Both stationarity and a unit root are rejected: look for breaks or outliers.",
 }
 
+BAND_COLUMNS = ("remaining_5y", "remaining_5y_low", "remaining_5y_high")
+
 # With these caveats the tests' outcome says nothing of how long shocks last.
-_VOIDING = ("trend", "explosive", "order_two")
+_VOIDING = ("trend", "explosive", "order_two", "interpolated")
+_MOST, _NEARLY_ALL = 0.5, 0.8  # of a shock
+_DISAGREE = "The tests and the band disagree"
 _OUTCOMES = {
     "stationary": "A unit root is rejected and stationarity is not",
     "unit_root": "Stationarity is rejected and a unit root is not",
@@ -41,6 +47,7 @@ class Verdict:
     borderline: bool
     pvalues: Mapping[str, float] = field(default_factory=dict, compare=False)  # by null
     diagnosis: Diagnosis | None = field(default=None, compare=False)
+    remaining: Remaining | None = field(default=None, compare=False)
 
     @property
     def caveats(self) -> tuple[str, ...]:
@@ -58,26 +65,61 @@ class Verdict:
         return replace(self, diagnosis=replace(self.diagnosis, caveats=caveats))
 
     @property
-    def opening(self) -> str:
+    def finding(self) -> str:
+        """What the tests say, and how that sits with the band."""
         if self.is_void:
             return f"{_OUTCOMES[self.name]}, but that does not say whether shocks last."
-        return SENTENCES[self.name]
+        return _beside(self.name, self.remaining) if self.remaining else SENTENCES[self.name]
 
     @property
     def sentence(self) -> str:
-        """With the half-life and the caveats."""
-        lasting = [_lasting(self.diagnosis)] if self.diagnosis and not self.is_void else []
-        return " ".join([self.opening, *lasting, *self.caveats])
+        """The band or else the half-life, the finding, what was done to the sample, the caveats."""
+        parts = [self.finding]
+        if self.remaining and not self.is_void:
+            parts.insert(0, self.remaining.sentence)
+        elif self.diagnosis and not self.is_void:
+            parts.append(_half_life(self.diagnosis))
+        return " ".join(
+            [*parts, *(self.diagnosis.remarks if self.diagnosis else ()), *self.caveats]
+        )
 
 
-def _lasting(diagnosis: Diagnosis) -> str:
+def _beside(name: str, remaining: Remaining) -> str:
+    """It says that shocks die out, or that they are permanent, only if the band leans that way."""
+    share, _, high = remaining.bands[remaining.headline]
+    leans_permanent = remaining.permanent_probability > 0.5
+    if name == "stationary" and leans_permanent:
+        why = (
+            "in which a small part of a shock stays, which the test counts as none"
+            if share < _MOST
+            else "with a unit root as a group, while the test looks only at the best of them"
+        )
+        return f"{_DISAGREE}: a unit root is rejected, but the band favours models {why}."
+    if name == "stationary":
+        return "Shocks die out" + (
+            ", though that may take much longer." if high > _NEARLY_ALL else "."
+        )
+    if name == "unit_root" and not leans_permanent:
+        rival = "a slow cycle" + " or a bend in the trend" * (remaining.trend == "ct")
+        return (
+            f"{_DISAGREE}: stationarity is rejected, but the band also weighs models with "
+            f"{rival}, which explain the series without a unit root."
+        )
+    if name == "unit_root":
+        return "Shocks are permanent." if share >= _MOST else "Part of each shock is permanent."
+    if name == "inconclusive":
+        return "The tests cannot tell whether any part of a shock stays for good."
+    return SENTENCES[name]
+
+
+def _half_life(diagnosis: Diagnosis) -> str:
     unit = "years" if diagnosis.per_year else "periods"
     life, low, high = diagnosis.half_lives
     if math.isinf(low):
-        return "The lasting part of a shock does not fade."
-    opening = "The lasting part of a shock has a half-life of"
+        return "The slowest part of a shock has no measurable half-life."
+    opening = "The slowest part of a shock has a half-life of"
     if math.isinf(high):
-        return f"{opening} at least {format_half_life(low)} {unit}, and may be permanent."
+        return f"{opening} at least {format_half_life(low)} {unit}."
     ends = f"{format_half_life(low)} to {format_half_life(high)}"
     return f"{opening} {format_half_life(life)} {unit} ({ends})."
 
@@ -87,9 +129,15 @@ def format_half_life(value: float) -> str:
     return "∞" if math.isinf(value) else f"{float(f'{value:.2g}'):g}"
 
 
+def band_text(row: Mapping[str, Any]) -> str:
+    """From the columns of the view `verdicts`; empty where there is no band."""
+    return format_band(*map(row.get, BAND_COLUMNS))
+
+
 def verdict_columns(verdict: Verdict) -> dict[str, Any]:
     """As the view `verdicts` names them."""
-    found = verdict.diagnosis
+    found, left = verdict.diagnosis, verdict.remaining
+    band = left.bands.get(HEADLINE_YEARS) if left and left.dated else None
     roots = found.root if found else (None,) * 3
     lives = found.half_lives if found and found.per_year else (None,) * 3
     names = "root", "root_low", "root_high", "half_life_years", "half_life_low", "half_life_high"
@@ -99,6 +147,8 @@ def verdict_columns(verdict: Verdict) -> dict[str, Any]:
         **dict(zip(names, (*roots, *lives), strict=True)),
         "caveats": list(verdict.caveats),
         "sentence": verdict.sentence,
+        **dict(zip(BAND_COLUMNS, band or (None,) * 3, strict=True)),
+        "permanent_probability": left.permanent_probability if left else None,
     }
 
 

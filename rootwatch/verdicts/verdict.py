@@ -15,6 +15,7 @@ from rootwatch.bootstrap.engine import (
 from rootwatch.bootstrap.fitted_test import DrawExecutor
 from rootwatch.config.battery import VERDICT_NULLS, Battery
 from rootwatch.errors import ConfigError, UntestableError
+from rootwatch.estimates.persistence import Persistence
 from rootwatch.methods.help_pages import documented
 from rootwatch.options import BootstrapModel, Gaps, Resampling, unknown
 from rootwatch.result import Result
@@ -31,18 +32,20 @@ class BatteryOutcome:
     results: dict[str, Result]
     refusals: dict[str, str]
     verdict: Verdict | None
+    unestimated: dict[str, str | None]  # the reasons
 
 
 def run_battery(sample: Sample, battery: Battery, executor: DrawExecutor) -> BatteryOutcome:
     specs, plan = battery.specs(escalate=True), VerdictPlan.of(battery)
-    found = compute(sample, {**(plan.computations if plan else {}), **specs}, executor)
+    for_verdict = {**plan.computations, **battery.estimators()} if plan else {}
+    found = compute(sample, {**for_verdict, **specs}, executor)
     results = {name: result for name in specs if (result := found[name].result)}
     refusals = {name: str(found[name].reason) for name in specs if name not in results}
     draft = plan.draft(sample, found) if plan else None
     if draft is None:
-        return BatteryOutcome(results, refusals, None)
+        return BatteryOutcome(results, refusals, None, {})
     decided = draft.settle(lambda again, test: compute(again, {"": test}, executor)[""])
-    return BatteryOutcome(results, refusals, decided)
+    return BatteryOutcome(results, refusals, decided, {n: found[n].reason for n in for_verdict})
 
 
 @documented
@@ -58,7 +61,7 @@ def verdict(
     gaps: Gaps = "bridge",
     **common: Unpack[DrawingOptions],
 ) -> VerdictResult:
-    """Are shocks to this series permanent, and if not, how long do they last?
+    """How much of a shock to this series is left after some years, and is any of it permanent?
 
     This runs a battery of tests, as `rootwatch test` and a monitor's run do, and gives the same
     numbers. One test of stationarity and one of a unit root decide the verdict.
@@ -69,18 +72,15 @@ def verdict(
     trend : {"c", "ct"}, default "c"
         A constant, or a constant and a linear trend. Use "ct" for a series that grows.
     tests : sequence of str, optional
-        By default adf, dfgls, kpss, lmc and uc_lr.
+        By default adf, dfgls, kpss, lmc, uc_lr and walk_lr.
     deciding : sequence of str, optional
-        The two tests that decide. By default uc_lr and dfgls or, if these are not among
-        `tests`, the first test of each null.
+        The two tests that decide. By default uc_lr and walk_lr. Where `tests` lacks walk_lr it is
+        dfgls, and otherwise the first test of each null.
     options : mapping, optional
-        Each test's own options, such as ``{"adf": {"lags": 4}}``.
+        Each test's own options, such as ``{"adf": {"lags": 4}}``, and those of "persistence".
     $bootstrap_model
-    exclude : "auto", "none" or list of spans, default "auto"
-        Episodes to leave out, such as ``["2020Q1:2021Q2"]``. "auto" finds violent moves that the
-        series soon takes back.
-    gaps : {"bridge", "refuse"}, default "bridge"
-        Whether a straight line may cross up to 3 missing periods in a row, and 10% of all.
+    $auto_exclude
+    $bridged_gaps
     $reps
     $bootstrap
     $seed
@@ -96,7 +96,8 @@ def verdict(
     Returns
     -------
     VerdictResult
-        The verdict, its caveats, the largest root and the half-life, and each test's result.
+        The share of a shock that is left with its band, the verdict, its caveats, the largest
+        root and the half-life, and each test's result.
 
     Raises
     ------
@@ -107,7 +108,8 @@ def verdict(
 
     See Also
     --------
-    half_life : The half-life of a whole impulse response, rather than of its lasting part.
+    persistence : The share that is left, without the tests.
+    half_life : The half-life of a whole impulse response, rather than of its slowest part.
 
     Notes
     -----
@@ -145,6 +147,9 @@ def verdict(
             raise UntestableError(found.refusals[name])
     if found.verdict is None or (diagnosis := found.verdict.diagnosis) is None:
         raise ConfigError("verdict: no table holds for these options, so reps must be above 0")
+    remaining = found.verdict.remaining
+    if remaining is None:
+        raise UntestableError(found.unestimated[Persistence.name])
     life, shortest, longest = diagnosis.half_lives
     return VerdictResult(
         found.verdict.name,
@@ -159,4 +164,6 @@ def verdict(
         found.results,
         found.refusals,
         found.verdict,
+        remaining.frame(),
+        remaining.permanent_probability,
     )

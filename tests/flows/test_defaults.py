@@ -41,4 +41,4 @@ def test_a_run_the_command_and_python_agree(project, capsys):
     assert (str(months[gaps[0]]), months[excluded[0]].year) == ("2025-10", 2020)
     assert rw.dfgls(pd.Series(y, months), **json.loads(options)).pvalue == pvalues["dfgls"]
     page = (project.folder / "page.html").read_text("utf-8")
-    assert "Gaps bridged: 2025-10" in page and "Excluded: 2020-0" in page
+    assert "Gaps bridged: 2025-10" in page and "The sample leaves out 2020-0" in page

@@ -6,12 +6,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+import rootwatch as rw
 from cli.main import main
 from rootwatch import catalogue
 from rootwatch.computation import Estimator, Outcome, Quantity
 from rootwatch.errors import ConfigError, UntestableError
 from rootwatch.estimates.diagnosis import Diagnoser
-from tests.processes import noise, quarterly, walk
+from tests.processes import autoregression, noise, quarterly, walk
 
 BATTERY = '[battery]\ntests = ["adf", "kpss"]\nreps = 49\n'
 SERIES = '[[series]]\nid = "y"\nfile = "y.csv"\n'
@@ -85,4 +86,33 @@ def test_the_diagnosis_is_stored_as_an_estimate(project):
     stored = project.column("SELECT [root, low, high] FROM roots")
     assert stored == project.column("SELECT [root, root_low, root_high] FROM verdicts")
     assert len(stored) == 1
-    assert set(project.column("SELECT test FROM _rootwatch.computations")) == {"adf", "kpss"}
+    assert "diagnosis" not in project.column("SELECT test FROM _rootwatch.computations")
+
+
+def test_the_band_is_stored_and_shown_as_python_gives_it(project, capsys):
+    y = quarterly(autoregression(3, [0.8], 100).round(3))
+    project.write("y.csv", {"2000-01-01": y})
+    only_estimated = (
+        '[[series]]\nid = "z"\nfile = "y.csv"\ntests = []\nestimates = ["persistence"]\n'
+    )
+    project.configure(SERIES + only_estimated, BATTERY).run()
+    found = rw.persistence(y)
+    for name in "yz":
+        stored = (
+            "SELECT horizon_years, share, low, high FROM persistence WHERE series_id = ? ORDER BY 1"
+        )
+        np.testing.assert_allclose(project.rows(stored, name), found.remaining.reset_index())
+    columns = "remaining_5y, remaining_5y_low, remaining_5y_high, permanent_probability"
+    expected = [[*found.remaining.loc[5], found.permanent_probability]]
+    np.testing.assert_allclose(project.rows(f"SELECT {columns} FROM verdicts"), expected)
+    ends = "({:.0%} to {:.0%})".format(*found.remaining.loc[5, ["low", "high"]]).replace(
+        "-0%", "0%"
+    )
+    assert main(["status", str(project.config)]) == 0
+    assert ends in capsys.readouterr().out
+    for suffix in ("md", "csv", "tex", "html"):
+        table = project.folder / f"table.{suffix}"
+        assert main(["report", str(project.config), "--output", str(table)]) == 0
+        assert ends in table.read_text("utf-8").replace("\\%", "%").replace("−", "-").replace(
+            "$-$", "-"
+        )

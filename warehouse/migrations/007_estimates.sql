@@ -20,3 +20,21 @@ CREATE TABLE _rootwatch.estimates (
     low DOUBLE, --: The lower end of its band
     high DOUBLE --: The upper end of its band
 );
+
+ALTER TABLE _rootwatch.verdicts ADD COLUMN remaining_5y DOUBLE;
+ALTER TABLE _rootwatch.verdicts ADD COLUMN remaining_5y_low DOUBLE;
+ALTER TABLE _rootwatch.verdicts ADD COLUMN remaining_5y_high DOUBLE;
+ALTER TABLE _rootwatch.verdicts ADD COLUMN permanent_probability DOUBLE;
+COMMENT ON COLUMN _rootwatch.verdicts.remaining_5y IS 'The share of a shock that is left after five years; 1 is all of it';
+COMMENT ON COLUMN _rootwatch.verdicts.remaining_5y_low IS 'The lower end of its band, by default at 90%';
+COMMENT ON COLUMN _rootwatch.verdicts.remaining_5y_high IS 'The upper end of that band';
+COMMENT ON COLUMN _rootwatch.verdicts.permanent_probability IS 'The probability of a stochastic trend';
+
+ALTER TABLE _rootwatch.batch_verdicts ADD COLUMN remaining_5y DOUBLE;
+ALTER TABLE _rootwatch.batch_verdicts ADD COLUMN remaining_5y_low DOUBLE;
+ALTER TABLE _rootwatch.batch_verdicts ADD COLUMN remaining_5y_high DOUBLE;
+ALTER TABLE _rootwatch.batch_verdicts ADD COLUMN permanent_probability DOUBLE;
+COMMENT ON COLUMN _rootwatch.batch_verdicts.remaining_5y IS 'The share of a shock that is left after five years; 1 is all of it';
+COMMENT ON COLUMN _rootwatch.batch_verdicts.remaining_5y_low IS 'The lower end of its band, by default at 90%';
+COMMENT ON COLUMN _rootwatch.batch_verdicts.remaining_5y_high IS 'The upper end of that band';
+COMMENT ON COLUMN _rootwatch.batch_verdicts.permanent_probability IS 'The probability of a stochastic trend';

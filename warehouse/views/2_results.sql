@@ -67,7 +67,11 @@ CREATE OR REPLACE VIEW verdicts AS SELECT
     v.half_life_low, --: The half-life at root_low
     v.half_life_high, --: The half-life at root_high
     v.caveats, --: Signs that the verdict answers another question than the one meant
-    v.sentence --: The verdict in words, with the half-life and the caveats
+    v.sentence, --: What is left of a shock and the verdict, in words, with the caveats
+    v.remaining_5y, --: The share of a shock that is left after five years; 1 is all of it
+    v.remaining_5y_low, --: The lower end of its band, by default at 90%
+    v.remaining_5y_high, --: The upper end of that band
+    v.permanent_probability --: The probability of a stochastic trend
 FROM _rootwatch.verdicts v
 JOIN _rootwatch.reviews w ON w.series_id = v.series_id AND w.specification_key = v.specification_key;
 

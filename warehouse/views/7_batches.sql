@@ -9,7 +9,7 @@ CREATE OR REPLACE VIEW specifications AS SELECT
     nullif(json_extract_string(v.settings, '$.start'), 'null') AS "start", --: The key start
     nullif(json_extract_string(v.settings, '$.end'), 'null') AS "end", --: The key end; write it in double quotes
     json_extract_string(v.settings, '$.breaks') AS breaks, --: none, auto, or the known breaks
-    nullif(json_extract_string(v.settings, '$.lags'), 'null') AS lags, --: The lags, or their rule, of the deciding unit-root test
+    nullif(json_extract_string(v.settings, '$.lags'), 'null') AS lags, --: The lags, or their rule, of the deciding unit-root test or else the first test that has any
     json_extract_string(v.settings, '$.exclude') AS "exclude", --: none, auto, or the spans excluded
     json_extract_string(v.settings, '$.gaps') AS gaps, --: The key gaps
     json_extract_string(v.settings, '$.seasonal') AS seasonal, --: false, true, or the number of seasons
@@ -36,7 +36,11 @@ CREATE OR REPLACE VIEW specifications AS SELECT
     v.sample_end, --: The last period tested
     v.choices, --: The keys that the batch varies and their values, test options included
     v.specification, --: Transform, window, breaks, covariates, tests and options
-    b.run_id --: The run that last made the batch
+    b.run_id, --: The run that last made the batch
+    v.remaining_5y, --: The share of a shock that is left after five years; 1 is all of it
+    v.remaining_5y_low, --: The lower end of its band, by default at 90%
+    v.remaining_5y_high, --: The upper end of that band
+    v.permanent_probability --: The probability of a stochastic trend
 -- nullif: DuckDB 1.1.0 extracts a JSON null as the text "null".
 FROM _rootwatch.batch_verdicts v
 JOIN _rootwatch.batches b ON b.batch = v.batch;

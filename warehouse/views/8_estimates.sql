@@ -24,3 +24,13 @@ CREATE OR REPLACE VIEW roots AS SELECT
     low, --: The lower end of its interval at 1 - alpha
     high --: The upper end of that interval
 FROM _rootwatch.current_estimates WHERE estimate = 'diagnosis';
+
+--: One row for each series, vintage and horizon: how much of a shock is left.
+CREATE OR REPLACE VIEW persistence AS SELECT
+    series_id, --: The series
+    vintage, --: Date of the release
+    horizon AS horizon_years, --: The years since the shock
+    value AS share, --: The share of it that is left; 1 is all of it
+    low, --: The lower end of its band, by default at 90%
+    high --: The upper end of that band
+FROM _rootwatch.current_estimates WHERE estimate = 'persistence' AND quantity = 'share';

@@ -25,6 +25,7 @@ _TRENDING = "The series trends steadily, which this test does not allow. Try ziv
 class BreakSearch(UnitRootMethod):
     """The lowest Dickey-Fuller t-ratio over break dates. Lags are chosen first, without breaks."""
 
+    fits_shifts = True
     deterministic: ClassVar[Trend]
 
     model: str

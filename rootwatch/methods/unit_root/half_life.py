@@ -146,6 +146,10 @@ class HalfLife(UnitRootWithTrend):
         return (
             ("half-life", f"{details['median_unbiased']:.3g} {unit}, corrected for bias"),
             ("interval", f"{low:.3g} to {high:.3g} {unit}"),
+            (
+                "meaning",
+                "the time until a whole shock has halved; its slowest part may last longer",
+            ),
         )
 
 
@@ -191,7 +195,7 @@ def half_life(
 
     See Also
     --------
-    verdict : The half-life of the lasting part of a shock, which noise does not shorten.
+    verdict : The half-life of the slowest part of a shock, which noise does not shorten.
 
     Notes
     -----

@@ -75,7 +75,7 @@ def test_a_series_overrides_the_battery_key_by_key(tmp_path):
     kpss = requests["kpss"]
     assert (kpss.method.lags, kpss.method.kernel, kpss.method.trend) == (5, "qs", "ct")
     assert (kpss.resampling.reps, kpss.resampling.seed, kpss.bootstrap) == (199, 4, "wild")
-    assert {name for name, r in requests.items() if r.resampling.max_reps} == {"uc_lr", "dfgls"}
+    assert {name for name, r in requests.items() if r.resampling.max_reps} == {"uc_lr", "walk_lr"}
 
 
 def test_every_commented_line_of_the_template_is_valid(tmp_path):

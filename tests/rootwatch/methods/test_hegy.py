@@ -44,8 +44,6 @@ def test_reference_pvalues(shared, name, column):
     """From uroot's response surface, which assumes errors of one variance."""
     wanted = "column == @column and quantity.str.startswith('p_')"
     rows = golden.dataset(shared, "more").query(wanted)
-        "column == @column and quantity.str.startswith('p_')"
-    )
     y = np.log(golden.dataset(shared, name)[column])
     pvalues = rw.hegy(y, trend="ct", lags=4, bootstrap="sieve").details["pvalues"]
     expected = dict(zip(rows["quantity"].str[2:], rows["value"], strict=True))

@@ -29,7 +29,7 @@ def test_rates_are_those_of_the_public_functions_with_every_draw(tmp_path):
             keywords = {"reps": cell.spec.resampling.reps, "seed": seed, "alpha": rate.alpha}
             results.append(getattr(rw, cell.label)(sample.y, workers=1, **keywords))
         rejected = [result.pvalue <= rate.alpha for result in results]
-        warned = [bool(result.warnings) for result in results]
+        warned = [any("disagree" not in text for text in r.warnings) for r in results]
         assert sum(rejected) == rate.rejected["bootstrap"].count
         assert 0 < sum(rejected) < cell.samples or rate.alpha == 0.05
         assert rate.warned.count == sum(warned)

@@ -33,10 +33,10 @@ def test_two_shocks_twelve_years_apart_are_not_taken_for_a_moving_sum():
     assert found.root_interval[1] == 1
 
 
-def test_an_inconclusive_verdict_says_how_long_shocks_last_at_least():
+def test_an_inconclusive_verdict_still_says_what_is_left():
     found = rw.verdict(quarterly(walk(0)), **PAIR)
     assert found.verdict == "inconclusive"
-    assert found.sentence.endswith("years, and may be permanent.")
+    assert found.sentence.endswith("whether any part of a shock stays for good.")
     assert found.sentence in str(found) and "half-life" in found._repr_html_()
 
 
@@ -80,7 +80,7 @@ def test_a_verdict_that_one_kink_would_overturn_says_so():
     found = [rw.verdict(slowing(seed), trend="ct", **PAIR) for seed in range(10)]
     permanent = [one for one in found if one.verdict == "unit_root"]
     assert permanent
-    assert all(one.sentence.startswith("Shocks are permanent: ") for one in permanent)
+    assert all("a slow cycle or a bend in the trend" in one.sentence for one in permanent)
     assert all("One change in trend growth, near " in one.sentence for one in permanent)
 
 
