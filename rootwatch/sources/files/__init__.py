@@ -6,7 +6,7 @@ from rootwatch.sources.files.frame import ReadWarning, read_frame, warn_of
 from rootwatch.sources.files.options import ReadOptions, checked_options
 from rootwatch.sources.files.reader import read_file
 
-READER_REVISION = 4  # raised whenever an unchanged file may read differently
+READER_REVISION = 5  # raised whenever an unchanged file may read differently
 
 __all__ = [
     "READER_REVISION",

@@ -1,9 +1,11 @@
 """The options of one reading, and its record of what was skipped and decided."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from rootwatch.sources.files.contents import Skipped
+from rootwatch.sources.files.grid import Grid, Ints
 from rootwatch.sources.files.options import ReadOptions
 
 
@@ -14,6 +16,12 @@ class ReadContext:
     notes: dict[str, None] = field(default_factory=dict)  # each once, in order
     warnings: dict[str, None] = field(default_factory=dict)
     lost: list[Skipped] = field(default_factory=list)  # those skipped parts that look like data
+    used: list[tuple[Ints, Ints]] = field(default_factory=list)  # numbers of rows and columns
+
+    def use(self, grid: Grid, rows: Sequence[int] | Ints, columns: Sequence[int] | Ints) -> None:
+        """Record that these cells gave values, dates or names."""
+        down, across = grid.row_numbers[rows], grid.column_numbers[columns]
+        self.used.append((across, down) if grid.turned else (down, across))
 
     def lose(self, place: str, reason: str) -> None:
         self.skip(place, reason)

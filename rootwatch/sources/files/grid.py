@@ -57,6 +57,7 @@ class Grid:
     titles: Mapping[str, str] = field(default_factory=dict)  # Stata's labels, by column name
     turned: bool = False  # the rows here are the columns of the file
     named: Named = field(default_factory=Named)
+    hidden: bool = False  # a sheet that the workbook does not show
 
     @cached_property
     def kinds(self) -> NDArray[np.int8]:
@@ -197,6 +198,14 @@ def from_batches(batches: Iterable[Batch], options: ReadOptions) -> Grid:
     codes[np.arange(width) < np.array(lengths)[:, None]] = flat
     codes, cells = book.close(codes, options)
     return Grid(codes, cells, np.array(numbers, np.intp), np.arange(1, width + 1))
+
+
+def item_starts(codes: Codes) -> Mask:
+    """Where the items begin, if these cells name each once from the very first. No sub-item
+    reaches past such a place. Words side by side with nothing after them are only a title."""
+    stated = codes != 0
+    is_level = stated[0] and (stated[1:] & ~stated[:-1]).any()
+    return np.asarray(stated & is_level)
 
 
 def fill_forward(values: Codes, present: Mask) -> Ints:

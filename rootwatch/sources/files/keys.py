@@ -1,9 +1,12 @@
 """Which of many descriptions are needed to tell series apart."""
 
+import re
 from collections.abc import Container, Hashable, Mapping, Sequence
+from itertools import islice
 
 import numpy as np
 
+from rootwatch.data.periods import fold
 from rootwatch.sources.files.grid import Codes, Ints
 
 
@@ -56,6 +59,19 @@ def choose_keys(
         if not worth(key, kept):
             kept.remove(key)
     return sorted(kept)
+
+
+def plain_spelling(name: str) -> str:
+    """The same for names that differ only in case, accents, spaces or stops."""
+    return re.sub(r"[\s*]|(?<!\d)[.,;]|[.,;](?!\d)", "", fold(name))
+
+
+def with_no_blank_name(kept: list[int], candidates: Mapping[int, Codes]) -> list[int]:
+    """A sub-item alone may tell series apart, but leave one unnamed. The codes are of cells."""
+    if not kept or np.any([candidates[key] for key in kept], axis=0).all():
+        return kept
+    filled = (key for key, codes in candidates.items() if codes.all() and np.ptp(codes))
+    return sorted([*kept, *islice(filled, 1)])
 
 
 def looks_like_code(texts: list[str]) -> bool:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from rootwatch import limits
+from rootwatch.data.series import History
 from rootwatch.errors import SourceError
 from rootwatch.sources.files.cells import CellKind
 from rootwatch.sources.files.contents import FileContents
@@ -17,6 +18,7 @@ from rootwatch.sources.files.grid import Grid
 from rootwatch.sources.files.headings import is_documentation
 from rootwatch.sources.files.layout.blocks import find_blocks
 from rootwatch.sources.files.layout.choices import apply_choices
+from rootwatch.sources.files.layout.left_out import report_unused
 from rootwatch.sources.files.layout.stated_once import with_periods_on_every_row
 from rootwatch.sources.files.load.formats import load
 from rootwatch.sources.files.options import ReadOptions, is_none
@@ -28,6 +30,7 @@ from rootwatch.sources.files.series.undated import read_undated
 from rootwatch.sources.files.series.vintages import histories
 
 Found = tuple[list[Listing], list[Undated]]  # one of the two is empty
+_SHEETS_TRIED = 10
 
 
 def read_file(path: str | PathLike[str], options: ReadOptions | None = None) -> FileContents:
@@ -36,14 +39,12 @@ def read_file(path: str | PathLike[str], options: ReadOptions | None = None) -> 
 
 
 def read_listings(path: Path, options: ReadOptions) -> tuple[FileContents, Found]:
-    context = ReadContext(options)
+    context, grids = ReadContext(options), []
     try:
         grids = apply_choices(load(path.expanduser(), context), context)
-        listings, undated = _read_grids(grids, context)
-        listings = _at_frequency(merge(listings, context), options) if listings else []
-        series = histories(listings, context)
+        series, (listings, undated) = _read(grids, context)
     except SourceError as error:
-        raise SourceError(f"{path}: {error}") from error.__cause__
+        raise SourceError(f"{path}: {error}{_other_sheet(grids, context)}") from error.__cause__
     warn_of_doubts(listings, context)
     context.warn_of_lost()
     if len({column.name for column in undated}) < len(undated):
@@ -52,6 +53,26 @@ def read_listings(path: Path, options: ReadOptions) -> tuple[FileContents, Found
     columns = {each.name: each.values for each in undated}
     contents = FileContents(path, series, context.skipped_in_order(), notes, warnings, columns)
     return contents, (listings, undated)
+
+
+def _read(grids: list[Grid], context: ReadContext) -> tuple[list[History], Found]:
+    listings, undated = _read_grids(sorted(grids, key=_is_aside), context)
+    listings = _at_frequency(merge(listings, context), context.options) if listings else []
+    return histories(listings, context), (listings, undated)
+
+
+def _is_aside(grid: Grid) -> bool:
+    """Notes and hidden sheets are read last, and beside other data only if they hold a series."""
+    return grid.hidden or is_documentation(grid.sheet)
+
+
+def _other_sheet(grids: list[Grid], context: ReadContext) -> str:
+    """The way round one sheet that cannot be read: another that was tried, and can."""
+    for grid in sorted(grids, key=_is_aside)[:_SHEETS_TRIED] if len(grids) > 1 else ():
+        with suppress(SourceError):
+            _read([grid], context.trial())
+            return f". Or read one sheet alone with the option `sheet`, such as {grid.sheet!r}"
+    return ""
 
 
 def _read_grids(grids: list[Grid], context: ReadContext) -> Found:
@@ -63,11 +84,12 @@ def _read_grids(grids: list[Grid], context: ReadContext) -> Found:
             context.adopt(trial)
             undated = [each for each in found if isinstance(each, Undated)]
             return [each for each in found if isinstance(each, Listing) and not undated], undated
-    undated = (
-        []
-        if any(g.named.periods for g in grids)
-        else [column for grid in grids for column in read_undated(grid, context)]
-    )
+    undated = []
+    for grid in () if any(grid.named.periods for grid in grids) else grids:
+        columns = [] if grid.hidden and undated else read_undated(grid, context)
+        if grid.sheet and not columns:
+            _leave_out_sheet(grid, "no plain columns of numbers", context)
+        undated += columns
     if not undated:
         raise _nothing_found(grids, trial)
     if options.first_period:
@@ -112,15 +134,21 @@ def _nothing_found(grids: list[Grid], trial: ReadContext) -> SourceError:
 
 def _sheets(grids: list[Grid], context: ReadContext) -> list[Listing | Undated]:
     found: list[Listing | Undated] = []
-    for grid in sorted(grids, key=lambda grid: is_documentation(grid.sheet)):
-        beside_data = bool(found) and is_documentation(grid.sheet)
+    for grid in grids:
+        beside_data = bool(found) and _is_aside(grid)
         new = [] if beside_data and not _holds_data(grid, context) else _read_sheet(grid, context)
         if grid.sheet and not new:
-            full = not is_documentation(grid.sheet) and (grid.kinds == CellKind.NUMBER).sum() >= 24
-            (context.lose if full else context.skip)(grid.place(), "no table of periods and values")
+            _leave_out_sheet(grid, "no table of periods and values", context)
+        elif grid.hidden and beside_data:
+            context.note(f"the hidden {grid.place()} holds series, and was read (option `sheet`)")
         found += new
         limits.enforce(len(found), limits.SERIES, "series")
     return found
+
+
+def _leave_out_sheet(grid: Grid, reason: str, context: ReadContext) -> None:
+    full = not _is_aside(grid) and (grid.kinds == CellKind.NUMBER).sum() >= 24
+    (context.lose if full else context.skip)(grid.place(), "hidden, and " * grid.hidden + reason)
 
 
 def _read_sheet(grid: Grid, context: ReadContext) -> list[Listing | Undated]:
@@ -151,7 +179,10 @@ def _released_afterwards(series: Listing | Undated) -> bool:
 
 
 def _read_blocks(grid: Grid, context: ReadContext) -> list[Listing | Undated]:
-    return [each for block in find_blocks(grid, context) for each in read_block(block, context)]
+    found = [each for block in find_blocks(grid, context) for each in read_block(block, context)]
+    if found:
+        report_unused(grid, context)
+    return found
 
 
 def _holds_data(grid: Grid, context: ReadContext) -> bool:

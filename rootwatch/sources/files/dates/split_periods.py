@@ -18,6 +18,7 @@ from rootwatch.sources.files.likeness import runs_on
 _PART_FORMS: dict[Role, Form] = {Role.QUARTER: "Q", Role.MONTH: "M", Role.WEEK: "W"}
 # The Bureau of Labor Statistics numbers a year's average after its months or quarters.
 _WHOLE_YEAR = ("", "annual", "year", "m13", "q05", "a01")
+_MONTH_LENGTHS = np.array([31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _NEARBY = (1, -1, 2, -2, 3, -3, 4, -4, *range(5, 24), *range(-5, -12, -1))
 
 
@@ -97,14 +98,43 @@ def _join_columns(grid: Grid, column: int, stated: Ints, beside_number: Mask) ->
         found = _parts_in(grid, (column, other), rows, years[rows], heading, years_repeat)
         if found is not None:
             days = given[1:] or [c for c, (_, its) in headings.items() if its is Role.DAY]
-            columns = (column, other, *[day for day in days if day != other][:1])
+            parts = _part_numbers(grid, other, role, found)
+            # A note among the years ends none of them while the months run on beside it.
+            runs_through = (np.abs(np.diff(parts, prepend=-9)) == 1) & (stated == NO_YEAR)
+            years = fill_forward(stated, (grid.codes[:, column] != 0) & ~runs_through)
             years[(stated == NO_YEAR) & (grid.codes[:, other] == 0)] = NO_YEAR
+            if not given and not days:
+                beside = [c for c in (other - 1, other + 1) if c in headings]
+                days = [c for c in beside if _are_days(grid, c, headings[c][0], rows, years, parts)]
+            columns = (column, other, *[day for day in days if day != other][:1])
             distinct, index = _distinct_rows(years, *(grid.codes[:, c] for c in columns[1:]))
             labels = [_joined(grid.cells, role, found.labels, *row) for row in distinct]
             return Completed(
                 columns, labels, index, bool((stated != years)[rows].any()), found.guess
             )
     return None
+
+
+def _part_numbers(grid: Grid, column: int, role: Role, found: Parts) -> Ints:
+    """Each row's month or quarter, and -9 where it has none."""
+    codes, rows = np.unique(grid.codes[:, column], return_inverse=True)
+    labels = (_joined(grid.cells, role, found.labels, 2000, code) for code in codes.tolist())
+    return np.array([label.part if label and label.form != "A" else -9 for label in labels])[rows]
+
+
+def _are_days(grid: Grid, column: int, heading: str, rows: Mask, years: Ints, months: Ints) -> bool:
+    """Numbers beside the months that run in order within each, and keep within the calendar.
+    Under a heading they may number regions, unless they go as far as the months do."""
+    days, years, months = grid.cells.point[grid.codes[rows, column]], years[rows], months[rows]
+    if role_of(heading) not in (Role.OTHER, *TIME_ROLES) or not np.isin(days, range(1, 32)).all():
+        return False
+    if months.min() < 1 or not 4 < months.max() <= 12 or days.max() < (29 if heading else 13):
+        return False
+    steps = np.sign(np.diff(days))[(np.diff(months) == 0) & (np.diff(years) == 0)]
+    in_turn = abs(steps.sum()) > 0.9 * np.count_nonzero(steps) and steps.any()
+    in_turn = in_turn and (not heading or len(np.unique(days)) >= 20)
+    further = np.count_nonzero(grid.numeric[rows, column + 1 :].any(axis=0))
+    return bool(in_turn and further and (days <= _MONTH_LENGTHS[months - 1]).all())
 
 
 def _parts_in(

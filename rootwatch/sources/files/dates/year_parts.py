@@ -28,6 +28,12 @@ def is_whole_year(text: str) -> bool:
     return _WHOLE_YEAR.search(text) is not None
 
 
+def is_annual(text: str) -> bool:
+    """The year's own figure, as against that of a half or its change."""
+    whole = bool(text) and (is_whole_year(text) or role_of(text) is Role.YEAR)
+    return whole and not re.search(r"(?i)half|halb|change|growth|%", text)
+
+
 def may_hold_parts(heading: str, bare: bool) -> bool:
     """Q1 to Q4 may be quartiles, and plain numbers may be anything that their heading says."""
     if re.search(r"(?i)quartil|quintil|quantil|question", heading):

@@ -6,6 +6,7 @@ A sheet whose periods run across is turned first, so that nothing after this kno
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -37,6 +38,19 @@ class Block:
     @property
     def rows(self) -> Ints:
         return np.concatenate([np.arange(run.start, run.stop) for run in self.runs])
+
+    @cached_property
+    def heading_rows(self) -> list[int]:
+        """Those that head the periods. A line of a title may stand over them by chance: it is
+        shorter than the last row of the header, or an empty row parts the two."""
+        grid, header, heading = self.grid, self.header, self.axis.heading
+        filled = np.count_nonzero(grid.codes[header], axis=1)
+        rows = [0] if grid.named.header and header[:1] == [0] else []
+        for at, row in enumerate(header):
+            in_header = filled[at] >= filled[-1] and header[-1] - row < len(header) - at
+            if in_header or role_of(heading) in TIME_ROLES:
+                rows += [row] * (grid.text(row, self.axis.columns[0]) == heading)
+        return rows
 
 
 def find_blocks(grid: Grid, context: ReadContext) -> Iterator[Block]:
@@ -75,6 +89,7 @@ def _orient(grid: Grid, context: ReadContext) -> tuple[Grid, list[Axis]]:
     turned = grid.turn()
     down = candidate_axes(grid) if context.options.periods != "across" else []
     across = candidate_axes(turned) if context.options.periods != "down" else []
+    across = [axis for axis in across if context.options.periods or not _is_title(turned, axis)]
     rows, columns = best_axis(down), max(across, key=lambda axis: axis.length, default=None)
     if rows is None or columns is None:
         return (grid, down) if rows else (turned, across)
@@ -86,6 +101,17 @@ def _orient(grid: Grid, context: ReadContext) -> tuple[Grid, list[Axis]]:
     else:
         turn = columns.length > rows.length * (3 if rows.rank is Rank.DECLARED else 1)
     return (turned, across) if turn else (grid, down)
+
+
+def _is_title(turned: Grid, axis: Axis) -> bool:
+    """A lone date heads neither the first column nor one with its own heading further down."""
+    if axis.length > 1:
+        return False
+    line, column = axis.columns[0], axis.live.argmax()
+    under = turned.kinds[column, line + 1 :]
+    under = under[np.cumsum(under == CellKind.NUMBER) == 0]
+    apart = (under == CellKind.EMPTY).any() or np.count_nonzero(turned.codes[:, line]) == 1
+    return bool((apart and (under == CellKind.TEXT).any()) or not turned.codes[:column].any())
 
 
 def _vintages_run_down(grid: Grid, rows: Axis, columns: Axis, context: ReadContext) -> bool:

@@ -29,12 +29,7 @@ def describe(block: Block, rows: Ints, position: int) -> Column:
     tally = np.bincount(grid.cells.kinds[codes], minlength=len(CellKind))
     numbers, words = tally[CellKind.NUMBER] + tally[CellKind.YEAR], tally[CellKind.PERIOD :].sum()
     texts = [text for row in block.header[:-60:-1] if (text := grid.text(row, position))]
-    named = [
-        grid.text(row, position)
-        for row in block.header
-        if grid.text(row, block.axis.columns[0]) == block.axis.heading
-        or (row == 0 and grid.named.header)
-    ]
+    named = [grid.text(row, position) for row in block.heading_rows]
     heading = next(filter(None, named + texts), "")
     point, comma = grid.cells.point[codes], grid.cells.comma[codes]
     whole = not (np.fmin(np.abs(point), np.abs(comma)) % 1 > 0).any()

@@ -1,6 +1,7 @@
 """What each column of a block is for: values, the key of a series, a vintage, or a remark."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -9,8 +10,9 @@ import numpy as np
 from rootwatch.sources.files.cells import CellKind
 from rootwatch.sources.files.context import ReadContext
 from rootwatch.sources.files.dates.clock import CLOCK
+from rootwatch.sources.files.dates.numeric_periods import decode
 from rootwatch.sources.files.dates.vintage_labels import are_stages
-from rootwatch.sources.files.grid import Ints, fill_forward
+from rootwatch.sources.files.grid import Ints, fill_forward, item_starts
 from rootwatch.sources.files.headings import (
     TIME_ROLES,
     VINTAGE_ROLES,
@@ -19,10 +21,18 @@ from rootwatch.sources.files.headings import (
     is_place,
     is_prose,
 )
-from rootwatch.sources.files.keys import choose_keys, combine, count, looks_like_code
+from rootwatch.sources.files.keys import (
+    choose_keys,
+    combine,
+    count,
+    looks_like_code,
+    numbered,
+    with_no_blank_name,
+)
 from rootwatch.sources.files.layout import long_vintages
 from rootwatch.sources.files.layout.blocks import Block
 from rootwatch.sources.files.layout.column import Column, describe
+from rootwatch.sources.files.layout.odd_keys import with_changed_item, without_slips
 
 _KEY_ROLES = (Role.ID, Role.KEY, Role.FREQUENCY, Role.UNIT, Role.TITLE)
 _ROW_COUNTER = re.compile(r"(?i)|index|obs|id|t|n|no\.?|nr\.?|row|#|x|_*index_level_0_*|unnamed: 0")
@@ -39,29 +49,58 @@ class Purposes:
     vintage_end: Column | None = None
     action: Column | None = None  # of a change log: Replace or Delete
     clock: Column | None = None  # the time of day
+    labelling: Sequence[int] = ()  # the positions of all the columns that date or name a row
+    spare_dates: Sequence[Column] = ()
 
 
 def assign_columns(block: Block, context: ReadContext) -> Purposes:
     grid, rows = block.grid, block.rows
     if grid.turned:
-        return Purposes(_rows_of_values(block, context), [], [])
+        return _rows_of_values(block, context)
     used = np.flatnonzero(grid.codes[rows].any(axis=0)).tolist()
     columns = [describe(block, rows, at) for at in used if at not in block.axis.columns]
-    return _assign(block, columns, context)
+    again = [column for column in columns if _repeats_periods(block, column)]
+    for column in again:
+        context.skip(grid.place(column=column.position), "the periods again, in another spelling")
+    return _assign(block, [column for column in columns if column not in again], context)
 
 
-def _rows_of_values(block: Block, context: ReadContext) -> Ints:
+def _repeats_periods(block: Block, column: Column) -> bool:
+    """201901 beside 2019-01-31, or a code for each quarter beside its name."""
+    grid, axis, rows = block.grid, block.axis, block.rows
+    if column.position in grid.positions(grid.named.others) or column.role in VINTAGE_ROLES:
+        return False
+    if column.numeric and column.whole and column.role is not Role.VALUE:
+        step = len(rows) // 50 + 1
+        codes, periods = column.codes[::step], axis.index[rows[::step]]
+        labels = decode(grid.cells.point[codes], list(map(grid.cells.text, codes)), Role.OTHER)
+        years = [axis.labels[period].year for period in periods] if labels else None
+        if [label and label.year for label in labels or ()] == years:
+            return count(periods, codes) == count(periods) == count(codes)
+    if column.role not in _KEY_ROLES or axis.labels[0].form in ("D", "W", "n-n-year"):
+        return False
+    if not 3 <= len(np.unique(column.codes[:5000])) <= 17:
+        return False
+    parts = numbered([(label.form, label.part) for label in axis.labels])[axis.index[rows]]
+    return count(parts, column.codes) == count(parts) == count(column.codes)
+
+
+def _rows_of_values(block: Block, context: ReadContext) -> Purposes:
     """Where periods run across, each row of the file under them is one series."""
     grid, rows = block.grid, block.rows
     numeric = grid.numeric[rows].sum(axis=0)
     words = (grid.kinds[rows] >= CellKind.PERIOD).sum(axis=0)
     below = np.arange(len(numeric)) > max(block.axis.columns)
     values = below & (numeric > 0) & (numeric >= words)
+    worded = (describe(block, rows, at) for at in np.flatnonzero(words == len(rows))[:5].tolist())
+    possible = (c for c in worded if _may_be_key(c, crowded=True))
+    keys = with_changed_item(block, [], possible, np.flatnonzero(values), context)
+    labelling = [key.position for key in keys]
     for row in np.flatnonzero(~values & grid.codes.any(axis=0)).tolist():
-        if row not in block.axis.columns:
+        if row not in (*block.axis.columns, *labelling):
             record = context.lose if numeric[row] > 2 and below[row] else context.skip
             record(grid.place(column=row), f"no values: {grid.turn().row_text(row)}")
-    return np.flatnonzero(values)
+    return Purposes(np.flatnonzero(values), keys, [], labelling=labelling)
 
 
 def _assign(block: Block, columns: list[Column], context: ReadContext) -> Purposes:
@@ -86,6 +125,13 @@ def _assign(block: Block, columns: list[Column], context: ReadContext) -> Purpos
         vintage, beside = long_vintages.as_dates(block, dating, context)
         columns += [beside] * bool(beside.codes.any())
         keys = _keys_beside_vintage(block, columns, given, vintage, context)
+        given = combine(given, vintage.codes)
+    elif grid.named.keys is None:
+        worded = (c for c in columns if not c.numeric and _may_be_key(c, crowded=True))
+        numeric = [c.position for c in columns if _holds_values(c, is_long=False)]
+        keys = with_changed_item(block, keys, worded, np.array(numeric, np.intp), context)
+    if grid.named.keys is None:
+        keys = without_slips(block, keys, given, context)
     others = [c for c in columns if c.position not in [key.position for key in keys]]
     is_long = any(c.role is Role.VALUE for c in columns) and (
         repeats or any(c.role in _KEY_ROLES for c in columns)
@@ -93,7 +139,9 @@ def _assign(block: Block, columns: list[Column], context: ReadContext) -> Purpos
     words = [c for c in others if not c.numeric and not c.dated]
     descriptions = sorted(words, key=lambda c: _preference(block, c))
     values = _values(block, others, is_long, context)
-    return Purposes(values, keys, descriptions, vintage, end, action, clock)
+    labelling = [*taken, *(column.position for column in (*dating, *keys))]
+    dates = [c for c in others if c.dated and c.position not in values and not vintage]
+    return Purposes(values, keys, descriptions, vintage, end, action, clock, labelling, dates)
 
 
 def _values(block: Block, columns: list[Column], is_long: bool, context: ReadContext) -> Ints:
@@ -140,6 +188,9 @@ def _keys(block: Block, columns: list[Column], given: Ints) -> list[Column]:
         given,
         trusted={c.position for c in candidates if _is_trusted(block, c)},
         gain=2,
+    )
+    chosen = with_no_blank_name(
+        chosen, {c.position: c.codes for c in candidates if not c.numeric or c.position in chosen}
     )
     return sorted((c for c in candidates if c.position in chosen), key=lambda c: c.position)
 
@@ -237,9 +288,12 @@ def _filled_in(block: Block, column: Column) -> Column:
     """A key that stands only on the first row of its series holds for the rows under it."""
     present = column.codes != 0
     own = np.array_equal(column.codes, block.grid.codes[block.rows, column.position])
-    if own and present[0] and present.mean() <= 0.5 and column.position < block.axis.columns[0]:
-        return replace(column, codes=fill_forward(column.codes, present))
-    return column
+    if not own or present.mean() > 0.5 or column.position > block.axis.columns[0]:
+        return column
+    for level in block.grid.codes[block.rows, : column.position].T:
+        if 2 * np.count_nonzero(level) <= len(level):
+            present |= item_starts(level)
+    return replace(column, codes=fill_forward(column.codes, present)) if present[0] else column
 
 
 def _preference(block: Block, column: Column) -> tuple[bool, ...]:

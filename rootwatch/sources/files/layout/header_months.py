@@ -1,11 +1,19 @@
 """The header row that spreads each year over its months or quarters, if there is one."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
+from rootwatch.data.periods import NO_YEAR, Spelling
 from rootwatch.sources.files.context import ReadContext
-from rootwatch.sources.files.dates.year_parts import YearParts, in_order, may_hold_parts, year_parts
+from rootwatch.sources.files.dates.year_parts import (
+    YearParts,
+    in_order,
+    is_annual,
+    may_hold_parts,
+    year_parts,
+)
 from rootwatch.sources.files.grid import Floats
 from rootwatch.sources.files.headings import TIME_ROLES, Role
 from rootwatch.sources.files.keys import count
@@ -44,6 +52,34 @@ def find_month_row(
                 )
             return MonthRow(row, found)
     return None
+
+
+def with_whole_years(
+    months: MonthRow, names: list[str], values: Floats, context: ReadContext
+) -> list[Spelling | None]:
+    """The parts, and the column for the whole year where a frequency must be chosen anyway."""
+    parts, labels = list(months.found.parts), months.row.texts
+    wanted, mixed = context.options.frequency, len({part.form for part in parts if part}) > 1
+    annual = [at for at, part in enumerate(parts) if not part and is_annual(labels[at])]
+    times = Counter(names[at] for at in annual)
+    for at in (at for at in annual if times[names[at]] == 1):
+        own = [c for c, part in enumerate(months.found.parts) if part and names[c] == names[at]]
+        if mixed or wanted == "A":
+            parts[at] = Spelling("A", NO_YEAR)
+        elif not wanted and own and not _sums_up(values[:, at], values[:, own]):
+            context.warn(
+                f"{labels[at]!r} is neither the mean nor the sum of the year's other values, and "
+                "was left out; set the option `frequency` to A to read it, or to M or Q to agree"
+            )
+    return parts
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def _sums_up(annual: Floats, parts: Floats) -> bool:
+    """Give or take rounding and the months' lengths. Then nothing is lost with it."""
+    known = ~np.isnan(annual + parts.sum(axis=1))
+    made = parts[known].mean(axis=1), parts[known].sum(axis=1)
+    return any(np.allclose(annual[known], each, rtol=0.005, atol=0.1) for each in made)
 
 
 def _is_evident(

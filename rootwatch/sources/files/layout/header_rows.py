@@ -8,7 +8,7 @@ import numpy as np
 
 from rootwatch.data.periods import spell
 from rootwatch.sources.files.cells import CellKind
-from rootwatch.sources.files.grid import Codes, Ints, fill_forward
+from rootwatch.sources.files.grid import Codes, Ints, fill_forward, item_starts
 from rootwatch.sources.files.headings import TIME_ROLES, Role, is_notes, is_prose, is_unit, role_of
 from rootwatch.sources.files.keys import combine, count, looks_like_code
 from rootwatch.sources.files.layout.blocks import Block
@@ -41,12 +41,15 @@ class HeaderRow:
 def header_rows(block: Block, columns: Ints) -> list[HeaderRow]:
     grid, rows = block.grid, []
     positions = [row for row in block.header if grid.codes[row, columns].any()][-_MOST_ROWS:]
+    starts = np.zeros(len(columns), bool)  # of the items on the levels above
     for position in positions:
         codes = stated = grid.codes[position, columns]
-        corner = (grid.text(position, column) for column in block.axis.columns[::-1])
-        label = next(filter(None, corner), "")
+        corner = [c for c in block.axis.columns if grid.kinds[position, c] > CellKind.MISSING]
+        label = grid.text(position, corner[-1]) if corner else ""
         if not codes.all() and position != positions[-1] and not is_notes(label):
-            codes = fill_forward(codes, codes != 0).astype(np.int32)  # merged over a lower heading
+            # Merged over a lower heading, and so far as the heading above it reaches.
+            codes = fill_forward(codes, (codes != 0) | starts).astype(np.int32)
+            starts |= item_starts(stated)
         kinds = grid.cells.kinds[codes]
         texts = [grid.cells.text(code) for code in codes.tolist()]
         dated = all(_is_date(text, kind) for text, kind in zip(texts, kinds.tolist(), strict=True))
@@ -99,7 +102,7 @@ def _nested(lines: list[HeaderRow]) -> bool:
     return bool(starts[0][0]) and all((lower | ~upper).all() for upper, lower in pairwise(starts))
 
 
-def preference(row: HeaderRow) -> tuple[int, ...]:
+def preference(row: HeaderRow, *, detail: bool) -> tuple[int, ...]:
     """Ids first, then the row that heads the periods too, and units and other metadata last."""
     sample = row.texts[:200]
     heads_periods = row.role in TIME_ROLES and row.attached
@@ -117,6 +120,7 @@ def preference(row: HeaderRow) -> tuple[int, ...]:
         row.role in (Role.UNIT, Role.FREQUENCY),
         sum(map(bool, sample)) < 0.9 * len(sample),
         units,
+        detail,
         row.role is not Role.TITLE and is_prose(sample),
         not coded,
         coded and bool(row.label) and row.role is Role.OTHER,

@@ -1,5 +1,6 @@
 """The vintage of each column, from the rows above it, and what then remains to name its series."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise, takewhile
 
@@ -78,6 +79,8 @@ def find_vintages(
             is_exact(each.distinct),
         ),
     )
+    taken = [row for each in candidates for row in each.rows]
+    candidates += _days_of_some(row for row in usable if row not in taken)
     dates, used = _most_exact(best, candidates)
     dated = np.flatnonzero([date is not None for date in dates])
     ids = numbered([dates[at] for at in dated])
@@ -86,6 +89,10 @@ def find_vintages(
     rests = next(filter(any, beside_dates), [""] * len(dates))
     beside = replace(best.rows[0], label="", codes=numbered(rests), texts=rests, dated=False)
     trial = context.trial()
+    unused = [each for each in candidates if each.rows[0] not in used and len(each.distinct) > 1]
+    for each in [] if is_exact(filter(None, dates)) else unused:
+        if is_exact(each.distinct):
+            trial.lose(block.grid.place(each.rows[0].position), "days that fit no vintage's label")
     if block.grid.turned and block.grid.named.keys is not None:
         kept = [row for row in naming if row in others]
     else:
@@ -135,6 +142,16 @@ def _single(row: HeaderRow, pattern: str | None) -> DateRow | None:
     strays = sum(not is_summary(text) for text in undated)
     most = len(found.distinct) > 1 and 2 * strays < len(row.texts)
     return found if most or not undated else None
+
+
+def _days_of_some(rows: Iterable[HeaderRow]) -> Iterator[DateRow]:
+    """Rows that give the day of release over a few columns, and nothing over the others."""
+    for row in rows:
+        stated = set(filter(None, row.texts))
+        if stated and not all(row.texts) and all(map(vintage_label, stated)):
+            found = DateRow((row,), [vintage_label(text) for text in row.texts])
+            if is_exact(found.distinct):
+                yield found
 
 
 def _split_date(block: Block, rows: list[HeaderRow]) -> DateRow | None:

@@ -10,8 +10,10 @@ import numpy as np
 from rootwatch.errors import SourceError
 from rootwatch.sources.files.cells import CellKind
 from rootwatch.sources.files.context import ReadContext
+from rootwatch.sources.files.dates.numeric_periods import decode
 from rootwatch.sources.files.dates.split_periods import from_parts
 from rootwatch.sources.files.dates.vintage_labels import (
+    VintageLabel,
     are_stages,
     is_exact,
     is_summary,
@@ -19,7 +21,7 @@ from rootwatch.sources.files.dates.vintage_labels import (
 )
 from rootwatch.sources.files.grid import Codes, Floats, Ints
 from rootwatch.sources.files.headings import Role, date_part
-from rootwatch.sources.files.keys import combine, count, groups
+from rootwatch.sources.files.keys import combine, count, groups, numbered
 from rootwatch.sources.files.layout.blocks import Block
 from rootwatch.sources.files.layout.column import Column
 from rootwatch.sources.files.likeness import are_releases
@@ -76,11 +78,31 @@ def as_dates(block: Block, found: list[Column], context: ReadContext) -> tuple[C
             rests[at] = label.rest if label else ""
             if not label and is_summary(texts[at]) and any(labels):
                 codes[at], rests[at] = 0, texts[at]
+        if remarks := _remarks(block, inverse, dict(zip(worded.tolist(), labels, strict=True))):
+            # A name comes before its date, and a remark after it.
+            sure = block.grid.named.vintages or all(x.loose for x in labels if x and x.rest)
+            (context.note if sure else context.warn)(
+                f"words beside some dates of vintages, such as {rests[remarks[0]]!r}, were taken "
+                "for remarks and not for names (option `vintage_column`)"
+            )
+            for remark in remarks:
+                rests[remark] = ""
     names = list(dict.fromkeys(filter(None, rests)))
     coded = dict(zip(names, cells.add(names, [None] * len(names)).tolist(), strict=True))
     beside = np.array([coded.get(rest, 0) for rest in rests])[inverse]
     words = replace(first, codes=beside, role=Role.ID, numeric=False, dated=False)
     return replace(first, codes=codes[inverse], dated=True), words
+
+
+def _remarks(block: Block, rows: Ints, labels: dict[int, VintageLabel | None]) -> list[int]:
+    """Words beside some of the dates only are no names, unless they tell two rows apart."""
+    dated = {at: label for at, label in labels.items() if label}
+    worded = [at for at, label in dated.items() if label.rest]
+    if not 0 < len(worded) < len(dated):
+        return []
+    dates = numbered([dated[at].date if at in dated else at for at in range(rows.max() + 1)])
+    periods = block.axis.index[block.rows]
+    return worded if count(periods, dates[rows]) == count(periods, rows) else []
 
 
 def holds_dated_names(block: Block, column: Column, context: ReadContext) -> bool:
@@ -149,6 +171,8 @@ def _mostly_dates(block: Block, column: Column, context: ReadContext) -> bool:
         for text in _sample(block, column)
         if not is_summary(text) or any(map(str.isdigit, text))
     ]
+    if column.numeric and all(text.isdecimal() and len(text) == 5 for text in texts):
+        return decode(np.array(texts, float), texts, Role.VINTAGE) is not None  # Excel's day counts
     dates = sum(vintage_label(text, context.options.vintage_format) is not None for text in texts)
     return column.dated or 0 < dates >= len(texts) / 2
 

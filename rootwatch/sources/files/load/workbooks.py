@@ -66,10 +66,11 @@ def _column_number(letters: bytes) -> int:
 
 
 def load_workbook(data: bytes, context: ReadContext) -> Iterator[Grid]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    shown = {each.name for each in book.sheets_metadata if each.visible == SheetVisibleEnum.Visible}
     wanted = context.options.sheet
     if wanted is not None and wanted not in names:
         raise SourceError(f"no sheet is named {wanted!r}; there are {', '.join(names)}")
@@ -80,4 +81,4 @@ def load_workbook(data: bytes, context: ReadContext) -> Iterator[Grid]:
         cells += (last_row + 1) * (last_column + 1)
         limits.enforce(cells, limits.CELLS, "cells")
         rows = enumerate(sheet.to_python(skip_empty_area=False), 1)
-        yield replace(from_rows(rows, context.options), sheet=name)
+        yield replace(from_rows(rows, context.options), sheet=name, hidden=name not in shown)

@@ -22,7 +22,13 @@ from rootwatch.sources.files.dates.fiscal_years import (
     says_fiscal,
 )
 from rootwatch.sources.files.dates.numeric_periods import decode
-from rootwatch.sources.files.dates.parse_labels import resolve, resolve_vintages
+from rootwatch.sources.files.dates.parse_labels import (
+    distinct,
+    frequency_of,
+    period_starts,
+    resolve,
+    resolve_vintages,
+)
 from rootwatch.sources.files.grid import Codes, Floats, Ints, Mask
 from rootwatch.sources.files.headings import Role
 from rootwatch.sources.files.keys import count
@@ -89,6 +95,8 @@ def date_block(
     elif header.vintages:
         observed = np.where(np.isnan(values), UNDATED, days)
         matrix = _header_vintages(block, header, header.vintages, columns, observed, context)
+    if matrix is None and block.grid.named.vintages is None:
+        _doubt_spare_dates(block, purposes, days[:, 0], context)
     return Dating(
         np.broadcast_to(days, values.shape),
         np.broadcast_to(forms, values.shape),
@@ -99,6 +107,26 @@ def date_block(
         released if released is not None and released.any() else None,
         _times_of_day(block, purposes, context),
     )
+
+
+def _doubt_spare_dates(block: Block, purposes: Purposes, days: Days, context: ReadContext) -> None:
+    """Dates that move with the periods and lie outside them are releases, or the real periods."""
+    for column in purposes.spare_dates:
+        if column.role is Role.REMARK or 2 * count(column.codes) < max(len(distinct(days)), 6):
+            continue
+        try:
+            others = _column_dates(block, column, UNDATED, context.trial())
+        except SourceError:
+            continue
+        frequency = frequency_of(days) or "A"
+        own, other = (period_starts(each[others != UNDATED], frequency) for each in (days, others))
+        apart = np.abs((own - other).astype(np.int64)) > (6 if frequency == "W" else 0)
+        if apart.any() and apart.mean() > 0.5:
+            context.warn(
+                f"{block.grid.place(column=column.position)} holds other dates than the periods, "
+                "and was left out; name it in the option `vintage_column` or `period_column`, or "
+                "set `vintage_column` to none"
+            )
 
 
 def _deletions(block: Block, purposes: Purposes) -> Mask:

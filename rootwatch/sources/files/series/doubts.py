@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Callable, Iterator
+from difflib import SequenceMatcher
 from itertools import groupby
 
 import numpy as np
 
+from rootwatch.data.calendars import gaps
+from rootwatch.sources.files.cells import CellKind, classify
 from rootwatch.sources.files.context import ReadContext
-from rootwatch.sources.files.dates.parse_labels import DATED_AT_MIDDLE, period_starts
+from rootwatch.sources.files.dates.parse_labels import DATED_AT_MIDDLE, distinct, period_starts
 from rootwatch.sources.files.dates.vintage_labels import are_stages, vintage_label
 from rootwatch.sources.files.dates.year_parts import is_whole_year, year_parts
 from rootwatch.sources.files.grid import Floats
@@ -15,10 +18,17 @@ from rootwatch.sources.files.likeness import are_releases, runs_on
 from rootwatch.sources.files.series.listing import Listing
 
 _MOST_SERIES = 2000  # that are compared
+_FIGURE = re.compile(r"^\W?\d|(19|20)\d\d|\W\d\d$")  # spares most names a closer look
+_NUMBERS = (CellKind.NUMBER, CellKind.YEAR)
 
 
 def warn_of_doubts(listings: list[Listing], context: ReadContext) -> None:
     options, listings = context.options, listings[:_MOST_SERIES]
+    if options.key_columns is None:
+        for _, alike in groupby(listings, lambda each: each.sheet):
+            _doubt_scraps(list(alike), context)
+        if not (options.header_row or options.vintage_column or options.frequency == "A"):
+            _doubt_figures_as_names(listings, context)
     if options.frequency is None:
         _doubt_annual_series([each for each in listings if each.frequency == "A"], context)
         _doubt_four_months([each for each in listings if each.frequency == "M"], context)
@@ -27,6 +37,58 @@ def warn_of_doubts(listings: list[Listing], context: ReadContext) -> None:
             _doubt_separate_series(list(alike), context)
     if DATED_AT_MIDDLE in context.notes and not (options.vintage_column or options.vintage_format):
         _doubt_early_vintages(listings, context)
+
+
+def _doubt_scraps(listings: list[Listing], context: ReadContext) -> None:
+    """Taking dates or values for keys leaves many short series, and a mistyped key leaves one."""
+    scraps = [each for each in listings if _is_scrap(each)]
+    sheet, whole = listings[0].sheet, [each for each in listings if not _is_scrap(each)]
+    if len(scraps) >= max(5, len(whole)):
+        context.warn(
+            f"{f'sheet {sheet!r}' if sheet else 'the table'} fell apart into {len(scraps)} series "
+            f"of one or two values, such as {scraps[0].name!r}; name the right columns in the "
+            "options `period_column` and `key_columns`" + (", or another `sheet`" if sheet else "")
+        )
+    for scrap in scraps if len(scraps) <= 3 else ():
+        if other := next((each for each in whole if _completes(scrap, each)), None):
+            context.warn(
+                f"{scrap.place(int(scrap.cells[0]))}: {scrap.name!r} has only what "
+                f"{other.name!r} lacks, and may be a slip for it; correct the file, or confirm "
+                "the names with the option `key_columns`"
+            )
+
+
+def _is_scrap(listing: Listing) -> bool:
+    periods = listing.periods
+    return len(periods) <= 2 or bool(periods[0] == periods[-1] and (periods == periods[0]).all())
+
+
+def _completes(scrap: Listing, whole: Listing) -> bool:
+    """It fills the other's only gaps, or has much the same name and none of its periods."""
+    own = period_starts(scrap.periods, whole.frequency)
+    periods = whole.periods[np.isin(whole.vintages, scrap.vintages)]
+    if scrap.name == whole.name or len(periods) < 4 or np.isin(own, periods).any():
+        return False
+    before, after = (
+        len(gaps(distinct(p), whole.frequency)) for p in (periods, np.append(periods, own))
+    )
+    alike = abs(len(scrap.name) - len(whole.name)) <= 2
+    alike = alike and SequenceMatcher(None, scrap.name[-100:], whole.name[-100:]).ratio() >= 0.8
+    return before > after == 0 or (alike and after <= before)
+
+
+def _doubt_figures_as_names(listings: list[Listing], context: ReadContext) -> None:
+    for each in listings:
+        for text in filter(_FIGURE.search, each.bare_names):
+            kind = classify(text)[0]
+            if kind == CellKind.PERIOD or (kind in _NUMBERS and not re.search(r"[^\W\d]|%", text)):
+                context.warn(
+                    f"the series {each.name!r} is named by a "
+                    f"{'number' if kind == CellKind.NUMBER else 'date'}, which may be data. Say "
+                    "what names the series with the option `header_row` or `key_columns`, or what "
+                    "dates them with `period_column` or `vintage_column`"
+                )
+                return
 
 
 def _doubt_early_vintages(listings: list[Listing], context: ReadContext) -> None:

@@ -32,10 +32,16 @@ class Listing:
     sheet: str = ""
     caption: str = ""  # the text over its block
     silent: Mask | None = None  # blanks that withdraw nothing
+    bare_names: tuple[str, ...] = ()  # the parts of the name that no heading explains
 
     @property
     def dated(self) -> bool:
         return bool(self.vintages[0] != UNDATED)
+
+    @property
+    def entries(self) -> NDArray[np.int64]:
+        """One number for each pair of vintage and period, in their order."""
+        return self.vintages.astype(np.int64) * 2**23 + self.periods.astype(np.int64)
 
     def take(self, entries: Ints | Mask) -> "Listing":
         return replace(
@@ -91,7 +97,7 @@ def from_first_period(column: Undated, first_period: str, weekly: bool) -> Listi
 
 def in_order(listing: Listing) -> Listing:
     """Sorted by vintage and period, each pair once. Refuses a pair with two different values."""
-    keys = listing.vintages.astype(np.int64) * 2**23 + listing.periods.astype(np.int64)
+    keys = listing.entries
     if (np.diff(keys) > 0).all():
         return listing
     order = np.lexsort((np.isnan(listing.values), keys))

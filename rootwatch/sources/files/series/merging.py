@@ -9,6 +9,7 @@ from rootwatch.errors import SourceError
 from rootwatch.sources.files.context import ReadContext
 from rootwatch.sources.files.dates.parse_labels import resolve_vintages
 from rootwatch.sources.files.dates.vintage_labels import vintage_label
+from rootwatch.sources.files.keys import plain_spelling
 from rootwatch.sources.files.options import is_none
 from rootwatch.sources.files.series.listing import UNNAMED, Listing, concatenate, in_order
 
@@ -33,9 +34,9 @@ def _note_lookalikes(listings: list[Listing], context: ReadContext) -> None:
     """y and Y side by side are two series; one after the other, they are a slip."""
     first: dict[str, Listing] = {}
     for listing in listings:
-        other = first.setdefault(listing.name.casefold().rstrip("."), listing)
+        other = first.setdefault(plain_spelling(listing.name), listing)
         if other.name != listing.name:
-            together = np.isin(listing.periods, other.periods).any()
+            together = np.isin(listing.entries, other.entries).any()
             (context.note if together else context.warn)(
                 f"{other.name!r} and {listing.name!r} are spelled differently, "
                 "and so are two series"

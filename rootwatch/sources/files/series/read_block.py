@@ -15,7 +15,7 @@ from rootwatch.sources.files.context import ReadContext
 from rootwatch.sources.files.dates.parse_labels import distinct, frequency_of, period_starts
 from rootwatch.sources.files.dates.year_parts import is_whole_year
 from rootwatch.sources.files.grid import Floats, Ints, Mask
-from rootwatch.sources.files.headings import Role, role_of
+from rootwatch.sources.files.headings import TIME_ROLES, Role, role_of
 from rootwatch.sources.files.keys import combine, count, groups
 from rootwatch.sources.files.layout.blocks import Block
 from rootwatch.sources.files.layout.columns import Purposes, assign_columns
@@ -34,6 +34,7 @@ class Group:
     positions: Ints
     name: str
     title: str = ""
+    bare_names: tuple[str, ...] = ()  # the parts of the name that no heading explains
 
 
 def read_block(block: Block, context: ReadContext) -> Iterator[Listing | Undated]:
@@ -51,6 +52,10 @@ def read_block(block: Block, context: ReadContext) -> Iterator[Listing | Undated
     row_groups = _row_groups(block, purposes, dating)
     column_groups = _column_groups(block, columns, header, values, dating, context)
     limits.enforce(len(row_groups) * len(column_groups), limits.SERIES, "series")
+    read = [at for group in column_groups for at in columns[group.positions]]
+    context.use(grid, rows, [*block.axis.columns, *purposes.labelling, *read])
+    if block.axis.carried:  # a year may have a row to itself
+        context.use(grid, np.arange(max(rows[0] - 3, 0), rows[-1]), [block.axis.columns[0]])
     row_names = len({group.name for group in row_groups})
     cells = rows[:, None] * grid.codes.shape[1] + columns
 
@@ -75,6 +80,7 @@ def read_block(block: Block, context: ReadContext) -> Iterator[Listing | Undated
                 transform_code=header.transform_codes[across.positions[0]],
                 sheet=grid.sheet,
                 caption=block.captions[0],
+                bare_names=down.bare_names + across.bare_names,
             )
             entries = np.tile(down.positions, len(across.positions))
             # Beside other values, a blank is no statement that a value was withdrawn.
@@ -136,10 +142,16 @@ def _row_groups(block: Block, purposes: Purposes, dating: Dating) -> list[Group]
         words = [text(key.codes[first]) for key in purposes.keys if key.role is not Role.FREQUENCY]
         words.append(captions[sections[first]])
         title = ", ".join(filter(None, (text(column.codes[first]) for column in titles)))
-        found.append(Group(positions, ".".join(filter(None, words)), title))
+        bare = tuple(text(key.codes[first]) for key in purposes.keys if _is_bare(key.heading))
+        found.append(Group(positions, ".".join(filter(None, words)), title, bare))
     return (
         found if any(group.name for group in found) else _named_by_constant(found, block, purposes)
     )
+
+
+def _is_bare(heading: str) -> bool:
+    """After "region" or "years:" a number is a name. After "date", or nothing, it may not be."""
+    return not heading or (role_of(heading) in TIME_ROLES and not heading.endswith(":"))
 
 
 def _sections(block: Block, entries: Ints) -> tuple[list[str], Ints]:
@@ -191,7 +203,11 @@ def _column_groups(
             where = block.grid.place(column=columns[at]).rpartition(", ")[2]
             name = f"{name} ({where})" if name else where
         members.setdefault(name, []).append(at)
-    return [Group(np.array(at), name, header.titles[at[0]]) for name, at in members.items()]
+    bare = [] if dating.by_column else [row for row in header.naming if _is_bare(row.label)]
+    return [
+        Group(np.array(at), name, header.titles[at[0]], tuple(row.texts[at[0]] for row in bare))
+        for name, at in members.items()
+    ]
 
 
 def _copies(names: list[str], values: Floats, undated: Mask) -> set[int]:

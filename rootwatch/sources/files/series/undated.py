@@ -56,6 +56,8 @@ def read_undated(grid: Grid, context: ReadContext) -> list[Undated]:
         )
     limits.enforce(len(rows), limits.SERIES_LENGTH, "values in a column")
     context.note("the numbers have no dates and were read in the file's order")
+    for column in set(headings) - set(wanted):
+        context.skip(grid.place(column=column), f"no series: {headings[column] or '(no heading)'}")
     for at, column in enumerate(columns):
         if not names[at] or names.count(names[at]) > 1:
             where = grid.place(column=column).rpartition(", ")[2]

@@ -20,12 +20,13 @@ def read_text(tmp_path):
 
 @pytest.fixture
 def read_sheets(tmp_path):
-    """Read {sheet name: rows} as a workbook."""
+    """Read {sheet name: rows} as a workbook. A name that begins with _ is hidden."""
 
     def read(sheets, **options):
         book = openpyxl.Workbook(write_only=True)
         for name, rows in sheets.items():
             sheet = book.create_sheet(name)
+            sheet.sheet_state = "hidden" if name.startswith("_") else "visible"
             for row in rows:
                 sheet.append(row)
         book.save(tmp_path / "data.xlsx")

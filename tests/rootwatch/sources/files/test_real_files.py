@@ -30,6 +30,7 @@ READINGS = """
 def test_downloads(shared, line):
     file, name, frequency, first, first_value, last, last_value, length = line.split()
     contents = read_file(shared / "data/downloads" / file)
+    assert contents.warnings == []
     series = observed(contents.select(None if name == "-" else name, frequency))
     assert (min(series), max(series), len(series)) == (first, last, int(length))
     expected = [float(first_value), float(last_value)]
@@ -77,6 +78,20 @@ SMALL_FILES = """
     20_one_letter_stem.csv|1|P|2016Q1 501 2018Q4 534 12 2019-02-15
     21_wrapped_headings.csv|4|Vacancy Rate|2017-01 3 2018-06 4.7 18 None
     22_dash_is_zero.csv|1||2017-01 0.1 2018-06 0.4 18 None
+    23_item_changes_in_last_row.csv|4|Index (2020.11 = 100.0).North|2021-01 90 2022-12 103.5 24 None
+    24_two_periods_one_release_day.xlsx|2|ACTUAL_RELEASE|2019-01 600 2020-12 707.1 24 2021-01-26
+    25_release_date_column_dropped.xlsx|2|ACTUAL_RELEASE|2019-01 600 2020-12 707.1 24 2021-01-26
+    26_first_date_empty.xlsx|1|value|2020-02 52 2021-06 56.2 17 None
+    27_day_between_year_and_month.xlsx|1||2001-02-06 5 2007-06-26 6.75 80 None
+    28_note_after_release_date.xlsx|2|GDP|2017Q1 501 2018Q2 531 6 2018-09-25
+    29_release_dates_for_some_vintages.xlsx|1||2014Q1 100.5 2017Q1 101.9 13 2017-06-18
+    30_subitem_carried_to_next_item.xlsx|12|Investment.Percentage change|2020Q1 2 2021Q4 3.4 8 None
+    31_named_by_last_metadata_row.xlsx|1|가상 대출금리|2021-01 3 2022-02 3.9 14 None
+    32_two_period_columns.xlsx|2|AAA@UTOPIA|2019-01 50 2020-12 57 24 None
+    33_title_date_as_period.xlsx|1|Activity|2021-01 20 2021-12 22.5 12 None
+    35_hidden_helper_sheet.xlsx|2|1|2020-01 2 2021-02 2.7 14 None
+    36_note_in_year_column.xlsx|2|Workers|1961-01 3000 1963-12 3080.8 36 None
+    37_year_and_quarter_as_a_variable.csv|1||2018Q1 80 2021Q4 102.5 16 None
 """
 
 
@@ -89,3 +104,13 @@ def test_small_files_in_publishers_layouts(shared, line):
     ends = " ".join(f"{period} {series[period]:g}" for period in (min(series), max(series)))
     assert f"{ends} {len(series)} {history.snapshots[-1].vintage}" == expected
     assert len(contents.series) == int(count)
+    assert bool(contents.warnings) == (int(file[:2]) in (7, 12, 13, 14, 17, 23, 24, 25, 26, 28, 33))
+
+
+def test_a_grid_of_years_quarters_and_months(shared):
+    contents = read_file(shared / "cases/34_annual_column_in_grid.xlsx")
+    assert {each.frequency: len(observed(each)) for each in contents.series} == {
+        "A": 4,
+        "Q": 16,
+        "M": 48,
+    }
