@@ -16,6 +16,34 @@ _MOST_LOGS = 3  # the ECB can take minutes over each
 def inspect(file: Path, *, json: bool = False, full: bool = False, **options: str) -> None:
     """Show what is understood of a file: its series, their spans and vintages, and what is skipped.
 
+    The reading options settle a file that can be read in more than one way.
+    Name a column by its heading, number or letter; give several with commas.
+
+    --sheet NAME           the one sheet, or file in a zip, to read
+    --header-row N         the row of the headings; those above are ignored
+    --skip-rows 8,10-12    rows to leave out
+    --skip-columns COLS    columns to leave out
+    --periods WAY          down or across
+    --period-column COLS   of the periods, or of year, month and day; or none
+    --vintage-column COLS  the same for the vintages
+    --key-columns COLS     those that tell series apart, or none
+    --value-columns COLS   those that hold values
+    --encoding NAME        of a text file, such as cp1250
+    --separator MARK       one character, tab, space or none
+    --decimal MARK         . or ,
+    --missing MARKS        further marks for no value, with | between them
+    --zero MARK            a mark that means zero, such as -
+    --date-order ORDER     dmy, mdy or ymd
+    --century YEAR         of the earliest two-digit year, such as 1900
+    --date-format FORMAT   how periods are written, such as %d%m%Y
+    --vintage-format FMT   how vintages are written
+    --frequency F          keep only series of A, Q, M, W or D
+    --fiscal-year WHEN     named for the year of its start or end, or none
+    --fiscal-start MONTH   the number of the fiscal year's first month
+    --first-period PERIOD  of numbers with no dates, such as 1947Q1
+    --intraday HOW         first, last, mean, sum or keep
+    --vintages WHAT        each lists the full series, or only changes
+
     Parameters
     ----------
     file
@@ -26,8 +54,7 @@ def inspect(file: Path, *, json: bool = False, full: bool = False, **options: st
     full
         List every series and every skipped row, however many there are.
     options
-        For a file that can be read in more than one way, such as --sheet, --decimal,
-        --header-row, --period-column or --date-format. docs/input-files.md lists them all.
+        The reading options above.
     """
     from rootwatch.sources.files import checked_options
     from rootwatch.sources.reading import read_anywhere

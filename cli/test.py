@@ -23,6 +23,8 @@ def test(
     vintage: str | None = None,
     start: str | None = None,
     end: str | None = None,
+    frequency: Literal["A", "Q", "M", "W", "D"] | None = None,
+    aggregate: Literal["mean", "sum", "first", "last"] | None = None,
     transform: str = "none",
     test: Several = None,
     trend: Literal["n", "c", "ct"] | None = None,
@@ -59,6 +61,10 @@ def test(
         First period, such as 1947Q1.
     end
         Last period.
+    frequency
+        Take the file's series of this frequency or, if it has none, aggregate a higher one.
+    aggregate
+        How to aggregate. By default, the mean.
     transform
         none, log, log100, diff, diff2, dlog, dlog100, dlog2, pct, dgrowth or fred_md.
     test
@@ -102,7 +108,7 @@ def test(
         Write a figure to this png, pdf or svg file.
     options
         A test's own option (--kernel qs), one for a single test (--kpss-lags nw94), or a
-        reading option (--decimal ,).
+        reading option (--decimal ,), which `rootwatch inspect --help` lists.
     """
     from rootwatch.config import flags
     from rootwatch.methods.compile_ahead import announcing
@@ -113,7 +119,7 @@ def test(
         figure.check_plot_path(plot)
     tests = flags.split(test) or None
     read, per_test = flags.sort_options(
-        options | {"lags": lags, "max_lags": max_lags}, tests, _FLAGS
+        options | {"lags": lags, "max_lags": max_lags, "frequency": frequency}, tests, _FLAGS
     )
     given: dict[str, Any] = {
         "id": file.name, "file": str(file), "series": series, "read": read, "start": start,
@@ -121,6 +127,7 @@ def test(
         "tests": tests, "trend": trend, "options": per_test, "reps": reps, "bootstrap": bootstrap,
         "seed": seed, "alpha": alpha, "early_stop": early_stop, "max_reps": max_reps,
         "exclude": flags.exclude(exclude), "gaps": gaps, "bootstrap_model": bootstrap_model,
+        "aggregate": aggregate,
     }  # fmt: skip
     given = {key: value for key, value in given.items() if value is not None}
     with announcing(lambda text: print(text, file=sys.stderr)):

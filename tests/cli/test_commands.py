@@ -37,6 +37,25 @@ def test_help_loads_no_heavy_library():
     assert not {"numpy", "pandas", "numba", "prefect", "duckdb", "pydantic"} & set(loaded)
 
 
+def test_a_frequency_is_chosen_or_else_aggregated_to(call, tmp_path):
+    x, own = 50 + walk(1, 120), 9 + walk(2, 40)
+    lines = [f"x,{2000 + at // 12}-{at % 12 + 1:02},{value}" for at, value in enumerate(x)]
+    (tmp_path / "x.csv").write_text("\n".join(["id,date,value", *lines]))
+    lines += [f"y,{2000 + at // 4}Q{at % 4 + 1},{value}" for at, value in enumerate(own)]
+    (tmp_path / "both.csv").write_text("\n".join(["id,date,value", *lines]))
+    for flags, expected in {
+        "x.csv --frequency Q": x.reshape(-1, 3).mean(axis=1),
+        "x.csv --frequency Q --aggregate last": x[2::3],
+        "both.csv --frequency Q": own,
+        "both.csv --frequency Q --series x": x.reshape(-1, 3).mean(axis=1),
+    }.items():
+        out = call("test", *f"{flags} --test adf --lags 1 --reps 0 --exclude none --json".split())
+        shown = json.loads(out[1])
+        assert (shown["start"], shown["end"]) == ("2000Q1", "2009Q4")
+        statistic = rw.adf(expected, lags=1, reps=0).statistic
+        assert shown["results"][0]["statistic"] == pytest.approx(statistic)
+
+
 def test_one_look_with_options(call):
     flags = "--vintage 1979 --start 1962 --test adf,kpss --lags 2 --kpss-lags 4 --kernel qs --json"
     code, out, _ = call("test", "y.csv", *flags.split())
@@ -54,6 +73,7 @@ def test_one_look_with_options(call):
         ("test y.csv --test kps", 2, "Did you mean 'kpss'"),
         ("test y.csv --kernal qs", 2, "Did you mean 'kernel'"),
         ("test y.csv --tranform log", 2, "Did you mean 'transform'"),
+        ("test y.csv --frequency M", 1, "frequency Q cannot be converted to M"),
         ("test y.csv --reps many", 2, "--reps"),
         ("test y.csv --vintage 1970", 2, "first vintage is 1975-02-15"),
         ("test y.csv --breaks 1970Q1", 2, "mean=1970Q1"),

@@ -1,9 +1,12 @@
 import json
+import re
 
 import pytest
 
 from cli.inspect import inspect
+from cli.main import main
 from rootwatch.errors import SourceError
+from rootwatch.sources.files import ReadOptions
 
 
 def test_it_shows_what_was_understood(read_text, capsys):
@@ -22,6 +25,12 @@ def test_long_lists_are_capped_unless_asked(read_text, capsys):
     assert "and 10 more (--full" in shown
     inspect(path, full=True)
     assert "s29" in capsys.readouterr().out
+
+
+def test_help_lists_every_reading_option(capsys):
+    main(["inspect", "--help"])
+    listed = re.findall(r"(?m)^--([a-z-]+) ", capsys.readouterr().out)
+    assert {name.replace("-", "_") for name in listed} == set(ReadOptions.model_fields)
 
 
 def test_json_and_options(tmp_path, capsys):
