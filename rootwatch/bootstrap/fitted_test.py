@@ -12,7 +12,6 @@ from rootwatch.bootstrap.method import Findings, Method, NullModel, Tabled
 from rootwatch.computation import Outcome
 from rootwatch.errors import ConfigError, UntestableError
 from rootwatch.models.noise import BLOCK, Noise
-from rootwatch.models.null_models import ArmaCycle
 from rootwatch.options import Bootstrap, Resampling
 from rootwatch.result import Result
 from rootwatch.sample import Batch, Sample
@@ -136,7 +135,7 @@ class FittedTest:
             critical = pvalues.critical_values(draws, method.tail)
             leading = Tabled(pvalue, critical, "<" if pvalue * (draws.size + 1) < 1.5 else None)
         extra = method.bootstrap_details(self.tested, self.observed, parts, resampling)
-        model = {"bootstrap_model": self.null.name} if isinstance(self.null, ArmaCycle) else {}
+        model = {"bootstrap_model": name} if (name := getattr(self.null, "name", None)) else {}
         details = {**treatment(self.sample), **model, **self.findings.details, **extra}
         return Result(
             test=method.name,

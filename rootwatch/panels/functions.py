@@ -56,6 +56,7 @@ def panel(
     frame : pandas.DataFrame or array_like
         One column for each series and one row for each period. Missing values at the ends of a
         column are trimmed. `exclude`, `gaps`, `breaks` and `seasonal` apply to each column.
+        A long table, with a row for each series and period, is refused: pivot it first.
     test : {"adf", "dfgls", "union"}, default "adf"
         The test of each series. "adf" finds the most stationary series. The other two are safer
         where the series are noisy, so that a rise tends to follow a fall.
@@ -170,7 +171,7 @@ def cips(
     frame : pandas.DataFrame or array_like
         One column for each series, all in the same units, and one row for each period. Missing
         values at the ends of a column are trimmed. `exclude`, `gaps`, `breaks` and `seasonal`
-        apply to each column.
+        apply to each column. A long table is refused, as in `panel`.
     trend : {"c", "ct", "n"}, default "c"
         The deterministic terms: a constant, a constant and a linear trend, or none.
     lags : int or {"aic", "bic"}, default "bic"
@@ -223,7 +224,8 @@ def cips(
     the running sum of the mean change of those present, so that it does not jump when one joins.
 
     The p-value comes from a joint wild bootstrap, not from Pesaran's tables. Each series is drawn
-    as a multiple of m plus a rest, and m and each rest have an autoregression of their own.
+    as a multiple of m plus a rest, and m and each rest have an autoregression of their own. If the
+    rests share a root that is clearly below one, it is set to one before those are fitted.
 
     References
     ----------

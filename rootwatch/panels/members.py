@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,7 @@ def as_members(frame: Data, prepare: Callable[[Data], Sample]) -> dict[Any, Samp
         )
     for repeated in (name for name, count in Counter(table.columns).items() if count > 1):
         raise UntestableError(f"two columns have the name {repeated!r}")
+    _refuse_long(table)
     members = {}
     for name, column in table.items():
         try:
@@ -39,6 +41,39 @@ def as_members(frame: Data, prepare: Callable[[Data], Sample]) -> dict[Any, Samp
         except UntestableError as error:
             raise UntestableError(f"column {name!r}: {error}") from None
     return members
+
+
+def _refuse_long(table: pd.DataFrame) -> None:
+    """Two columns that label the rows, as a country and a year do, would pass for series."""
+    if not table.index.is_unique:
+        table = table.reset_index(allow_duplicates=True)
+    elif table.index.dtype.kind not in "iu" or _names_time(table.index.name):
+        return  # each date has its row
+    repeating = {
+        name: codes
+        for name, codes in ((name, pd.factorize(column)[0]) for name, column in table.items())
+        if codes.size and codes.min() >= 0 and codes.max() < 0.75 * codes.size
+    }
+    likeliest = sorted(repeating, key=lambda name: (not _names_time(name), -repeating[name].max()))
+    for time, unit in permutations(likeliest, 2):
+        dates, units = repeating[time], repeating[unit]
+        cells = (dates.max() + 1) * (units.max() + 1)
+        # Rounded data repeats too, but it neither fills a grid nor comes in blocks.
+        in_blocks = any((np.diff(codes) >= 0).all() for codes in (dates, units))
+        filled = len(table) >= (0.5 if in_blocks else 0.9) * cells
+        if (filled or _names_time(time)) and np.unique(dates * cells + units).size > 0.9 * len(
+            table
+        ):
+            values = [name for name in table if name not in (time, unit)] or ["value"]
+            raise UntestableError(
+                f"this is a long table, with a row for each {unit!r} and {time!r}, and a panel "
+                "needs a column for each series: pass frame.reset_index()"
+                f".pivot(index={time!r}, columns={unit!r}, values={values[-1]!r})"
+            )
+
+
+def _names_time(name: object) -> bool:
+    return str(name).casefold() in ("year", "quarter", "month", "date", "period", "time")
 
 
 def check_count(count: int, left_out: Mapping[Any, str]) -> None:

@@ -1,19 +1,24 @@
 """A unit root in every member, fitted to a panel in two ways."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from scipy.optimize import minimize
 
+from kernels.arma import kalman
 from kernels.core import autoregression
 from kernels.jit import Floats, Ints
+from rootwatch.models import trends
 from rootwatch.models.noise import Noise
 from rootwatch.models.null_models import Autoregression, unit_root_null
 from rootwatch.options import Bootstrap
 from rootwatch.sample import Sample
 
 _SHARED_LAG_Z = 2.0
+_CANCELLING = 10  # T × the distance from one at which an MA root undoes the unit root
+_REVERTING = 3.0  # the likelihood ratio by which a root below one must beat a unit root
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +73,7 @@ class AboutTheMean:
             moves = np.diff(common) - np.diff(common).mean()
             loadings.append(float(moves @ np.diff(sample.y) / (moves @ moves)))
             rests.append(replace(sample, y=sample.y - loadings[-1] * common))
+        rests = _without_reversion(rests, trend)
         partials = [_partials(rest.y) for rest in rests]
         shared = _shared_order(partials, [rest.nobs for rest in rests])
         models = [
@@ -88,6 +94,53 @@ class AboutTheMean:
 
 
 JointNull = OwnDynamics | AboutTheMean
+
+
+def _without_reversion(rests: list[Sample], trend: str) -> list[Sample]:
+    """The rests with their shared root set to one, if it is clearly below.
+
+    The changes of a stationary series take each other back. Draws that copied this would look as
+    stationary as the data, and in a short panel nothing would be rejected.
+    """
+    cycles = [trends.cycle(rest, trend) for rest in rests]
+    known = [(rest.observed[1:] & rest.observed[:-1]).astype(float) for rest in rests]
+    tables = [
+        np.vstack([np.ones((int(trend == "ct"), cycle.size - 1)), np.diff(cycle) / cycle.std()])
+        for cycle in cycles
+    ]
+
+    def deviance(ar: Floats, ma: Floats) -> float:
+        """Of the changes, with one ARMA for all and a variance, and any drift, for each."""
+        total = 0.0
+        for table, rows in zip(tables, known, strict=True):
+            errors = np.empty_like(table)
+            total += kalman.innovations(ar, ma, table, rows, errors)
+            gram = errors @ errors.T
+            left = gram[-1, -1]
+            if len(table) > 1:
+                left -= gram[0, 1] ** 2 / gram[0, 0]
+                total += np.log(gram[0, 0])
+            total += (rows.sum() - len(table) + 1) * np.log(left)
+        return float(total)
+
+    def best(model: Callable[[Floats], float], *bounds: tuple[float, float]) -> Any:
+        return minimize(model, [0.4, 0.1], method="L-BFGS-B", bounds=bounds, tol=1e-7)
+
+    inside = (-0.99, 0.99)
+    widest = max(0.5, 1 - _CANCELLING / float(np.median([rest.nobs for rest in rests])))
+    walk = best(lambda x: deviance(x[1:], np.array([1, -x[0]])), (-0.99, widest), inside)
+    reverting = best(
+        lambda x: deviance(np.array([x[0] + x[1], -x[0] * x[1]]), np.array([1.0, -1.0])),
+        inside,
+        inside,
+    )
+    if not walk.fun - reverting.fun > _REVERTING:
+        return rests
+    pull = 1 - reverting.x.max()
+    return [
+        replace(rest, y=rest.y + pull * (cycle.cumsum() - cycle))
+        for rest, cycle in zip(rests, cycles, strict=True)
+    ]
 
 
 def _partials(y: Floats) -> Floats:

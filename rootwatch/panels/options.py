@@ -65,6 +65,7 @@ class GroupMeanOptions(_Joint):
 
 class CipsOptions(_Joint):
     name = "cips"
+    revision = _Joint.revision + 1
 
     trend: Trend = "c"
     lags: CipsLags = "bic"

@@ -28,6 +28,8 @@ KEPT = {
     "simulations": "*",
 }
 KEPT_FROM_FORMAT_6 = ("held_vintages", "retracted_vintages", "panel_results", "panel_members")
+# These show only the current revision of a test, and that of cips has risen since format 6.
+PANEL_VIEWS = ("panel_results", "panel_members")
 BATCH_VIEWS = ("specifications", "specification_results")
 
 
@@ -86,7 +88,11 @@ def test_the_warehouse_survives_a_run(upgraded):
     assert summary.n_vintages == 0
     for view, (columns, rows) in before.items():
         assert rows, f"the fixture has no {view}"
-        assert rows - rows_of(project.warehouse, view, columns)[1] == Counter(), view
+        now = rows_of(project.warehouse, view, columns)[1]
+        if view in PANEL_VIEWS:
+            assert now.total() == rows.total(), view
+            rows = Counter({row: count for row, count in rows.items() if "'cips'" not in row})
+        assert rows - now == Counter(), view
     assert project.column("SELECT max(version) FROM _rootwatch.format") == [schema.FORMAT]
     assert project.column("SELECT count(*) FROM verdicts WHERE series_id = 'output'") == [3]
 

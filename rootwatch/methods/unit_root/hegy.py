@@ -20,7 +20,8 @@ from rootwatch.methods.systems import family
 from rootwatch.methods.systems.family import Order, rule_of
 from rootwatch.methods.unit_root.family import check_lags, schwert
 from rootwatch.models import system_nulls
-from rootwatch.options import TERMS, Bootstrap, Resampling
+from rootwatch.models.airline import airline_null
+from rootwatch.options import TERMS, Bootstrap, BootstrapModel, Resampling
 from rootwatch.result import Result
 from rootwatch.sample import Batch, Sample
 from rootwatch.sample.bridges import borrow_shocks, clean_rows
@@ -69,6 +70,7 @@ def _run_lengths(data: Batch | Sample) -> Ints:
 class Hegy(Method):
     name = "hegy"
     title = "HEGY test for seasonal unit roots"
+    revision = Method.revision + 1
     null = "seasonal_unit_root"
     tail = "upper"
     bootstraps = ("wild", "sieve", "parametric")
@@ -79,6 +81,7 @@ class Hegy(Method):
     trend: Literal["c", "ct"] = "c"
     lags: Order = "aic"
     max_lags: NonNegativeInt | None = None
+    bootstrap_model: BootstrapModel = "auto"
 
     def _spare_rows(self, data: Batch | Sample) -> Ints:
         """The degrees of freedom beyond the minimum, with 0, 1, ... lags."""
@@ -135,7 +138,10 @@ class Hegy(Method):
         """Every root imposed, with the lags and the residuals of the unrestricted regression.
 
         Those stay right at a frequency that has no unit root, where annual changes would not.
+        They cannot mimic a seasonal moving average, which has a null of its own.
         """
+        if self.bootstrap_model == "auto" and (airline := airline_null(sample, bootstrap)):
+            return airline
         seasons, lags = sample.seasons, findings.lags or 0
         columns = seasonal.design(
             sample.y, _layout(seasons)[0], TERMS[self.trend], lags, _run_lengths(sample)
@@ -192,6 +198,7 @@ def hegy(
     trend: Literal["c", "ct"] = "c",
     lags: Order = "aic",
     max_lags: int | None = None,
+    bootstrap_model: BootstrapModel = "auto",
     **common: Unpack[BootstrapOptions],
 ) -> Result:
     """Test whether a seasonal pattern wanders, or stays fixed.
@@ -213,6 +220,10 @@ def hegy(
     max_lags : int, optional
         The most lags that a rule may choose. By default 12 (T/100)^(1/4), rounded up, or less in
         a short sample.
+    bootstrap_model : {"auto", "ar"}, default "auto"
+        What the draws come from. "ar" is the test's own regression with every root imposed. "auto"
+        takes the airline model instead where the pattern seems to wander slowly, since "ar" then
+        rejects far too often. ``details["bootstrap_model"]`` says when it did.
     $common
 
     Returns
@@ -241,6 +252,9 @@ def hegy(
     p-value. Rows that touch a gap or an excluded period are left out of the regression. The limit
     is 60 seasons.
 
+    Telling a slowly wandering pattern from a fixed one takes about 12 years of months or 25 of
+    quarters. With less, the test takes it for fixed too often.
+
     References
     ----------
     Hylleberg, S., Engle, R. F., Granger, C. W. J. and Yoo, B. S. (1990). Seasonal integration and
@@ -255,4 +269,5 @@ def hegy(
     >>> result.pvalue, result.details["pvalues"]["t_1"] > 0.05
     (0.001, True)
     """
-    return run_test(Hegy, y, None, common, trend=trend, lags=lags, max_lags=max_lags)
+    options = {"trend": trend, "lags": lags, "max_lags": max_lags}
+    return run_test(Hegy, y, None, common, bootstrap_model=bootstrap_model, **options)

@@ -4,6 +4,8 @@ from scipy.signal import lfilter
 
 import rootwatch as rw
 from rootwatch.methods.unit_root.hegy import Hegy
+from rootwatch.models.airline import airline_null
+from rootwatch.models.noise import Noise
 from rootwatch.sample import Sample
 from tests import golden
 from tests.processes import autoregression, noise, quarterly, walk
@@ -41,11 +43,13 @@ def test_every_reference_statistic(shared):
 
 @pytest.mark.parametrize(("name", "column"), [("ukgas", "gas"), ("airpassengers", "air")])
 def test_reference_pvalues(shared, name, column):
-    """From uroot's response surface, which assumes errors of one variance."""
-    wanted = "column == @column and quantity.str.startswith('p_')"
-    rows = golden.dataset(shared, "more").query(wanted)
+    """From uroot's response surface, which assumes errors of one variance and no moving average."""
+    rows = golden.dataset(shared, "more").query(
+        "column == @column and quantity.str.startswith('p_')"
+    )
     y = np.log(golden.dataset(shared, name)[column])
-    pvalues = rw.hegy(y, trend="ct", lags=4, bootstrap="sieve").details["pvalues"]
+    result = rw.hegy(y, trend="ct", lags=4, bootstrap="sieve", bootstrap_model="ar")
+    pvalues = result.details["pvalues"]
     expected = dict(zip(rows["quantity"].str[2:], rows["value"], strict=True))
     assert pvalues == pytest.approx(expected, abs=0.03)
 
@@ -96,6 +100,41 @@ def test_each_frequency_has_its_own_answer():
 
 def test_size():
     systems.assert_size(rw.hegy, lambda seed: [seasonal_walk(seed)], seasonal=4)
+
+
+def airline(seed, seasons, nobs, seasonal_ma=-0.6):
+    year = np.eye(seasons + 1)
+    ma = np.convolve([1, -0.4], year[0] + seasonal_ma * year[-1])
+    return lfilter(ma, np.convolve([1, -1], year[0] - year[-1]), noise(seed, nobs))
+
+
+@pytest.mark.parametrize(("seasons", "nobs"), [(12, 144), (4, 120)])
+def test_a_slowly_wandering_pattern_is_told_from_a_fixed_one(seasons, nobs):
+    def rejections(seasonal_ma):
+        samples = (airline(seed, seasons, nobs, seasonal_ma) for seed in range(12))
+        return sum(
+            rw.hegy(y, trend="ct", seasonal=seasons, reps=19).pvalue <= 0.05 for y in samples
+        )
+
+    assert rejections(-0.6) <= 3
+    assert rejections(-1) >= 8
+
+
+def test_air_passengers_get_box_and_jenkins_model():
+    """The seasonal MA of SARIMAX (0,1,1)(0,1,1) in statsmodels is -0.557."""
+    result = rw.hegy(np.log(series("air")), trend="ct", seasonal=12, reps=19)
+    name, _, coefficient = result.details["bootstrap_model"].rpartition(" ")
+    assert name.startswith("airline")
+    assert float(coefficient) == pytest.approx(-0.56, abs=0.03)
+
+
+def test_the_airline_null_has_the_process_it_was_fitted_to_whatever_was_bridged():
+    y, bridged = airline(0, 4, 1000), np.isin(np.arange(1000), [500, 501])
+    null = airline_null(Sample(np.where(bridged, 1e4, y), seasons=4, bridged=bridged), "wild")
+    changes = np.diff(null.simulate(Noise(0, 0, 20)).y)
+    changes = changes[:, 4:] - changes[:, :-4]
+    found = [np.mean(changes[:, lag:] * changes[:, : -lag or None]) for lag in range(6)]
+    assert found == pytest.approx([1.16 * 1.36, -0.4 * 1.36, 0, 0.24, -0.6 * 1.16, 0.24], abs=0.15)
 
 
 def test_undated_data_is_told_what_to_give():

@@ -49,6 +49,12 @@ def mixed_panel(seed, stationary=0):
     return _levels(2 * common * generator.uniform(0.5, 1.5, 20) + own, stationary, 0.7)
 
 
+def short_panel(seed, root=0.5, ma=0.0, nobs=30):
+    """Ten series with one root, each with a shock of its own and an equal one that all share."""
+    shocks = np.random.default_rng(seed).standard_normal((nobs + BURN, 11))
+    return lfilter([1, ma], [1, -root], shocks[:, :1] + shocks[:, 1:], axis=0)[BURN:]
+
+
 def _levels(shocks, stationary, root):
     levels = shocks.cumsum(axis=0)
     levels[:, :stationary] = lfilter([1], [1, -root], shocks, axis=0)[:, :stationary]

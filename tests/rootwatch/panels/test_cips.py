@@ -8,7 +8,7 @@ from rootwatch.panels.nulls import AboutTheMean
 from rootwatch.sample import Sample
 from tests.processes import noise, walk
 from tests.reference_data import computed
-from tests.rootwatch.panels.processes import awkward_panel, factor_panel, mixed_panel
+from tests.rootwatch.panels.processes import awkward_panel, factor_panel, mixed_panel, short_panel
 
 
 def regression(y, mean, trend, lags, skip=0):
@@ -82,6 +82,36 @@ def test_draws_keep_the_autocorrelation_of_what_the_mean_leaves():
     )
     correlation = np.mean(rests[..., 1:] * rests[..., :-1]) / np.mean(rests**2)
     assert correlation == pytest.approx(-0.4 / 1.16, abs=0.05)
+
+
+def test_the_draws_of_a_short_stationary_panel_have_unit_roots():
+    """Pesaran's 5% point is -2.34. Draws that copy the changes' reversals put it at -3.4."""
+    results = [rw.cips(short_panel(seed), reps=39, lags=0) for seed in range(10)]
+    points = [result.critical_values["5%"] for result in results]
+    assert np.mean(points) == pytest.approx(-2.34, abs=0.2)
+    assert sum(result.pvalue <= 0.05 for result in results) >= 8
+
+
+@pytest.mark.study
+@pytest.mark.parametrize(
+    ("root", "ma", "trend", "least", "most"),
+    [
+        (0.5, 0, "c", 0.8, 1),
+        (0.7, 0, "c", 0.5, 1),
+        (0.5, 0, "ct", 0.5, 1),
+        (1, 0, "c", 0, 0.08),
+        (1, 0, "ct", 0, 0.08),
+        (1, 0.4, "c", 0, 0.08),
+        (1, -0.4, "c", 0, 0.1),
+    ],
+)
+def test_size_and_power_in_a_short_panel(root, ma, trend, least, most):
+    results = (
+        rw.cips(short_panel(seed, root, ma), trend=trend, reps=99, seed=seed) for seed in range(400)
+    )
+    rate = np.mean([result.pvalue <= 0.05 for result in results])
+    print(f"root {root}, MA {ma}, trend {trend}: {rate:.2%}")
+    assert least <= rate <= most
 
 
 def test_a_series_in_other_units_is_pointed_out():

@@ -11,6 +11,7 @@ from rootwatch.panels import group_mean
 from rootwatch.panels.joint import FittedPanel
 from rootwatch.panels.members import as_members
 from rootwatch.panels.options import GroupMeanOptions
+from rootwatch.sample import Sample
 from rootwatch.sample.inputs import as_sample
 from tests.processes import noise, quarterly, walk
 from tests.rootwatch.panels.processes import awkward_panel, factor_panel
@@ -221,3 +222,40 @@ def test_false_discoveries_with_a_strong_common_factor(stationary):
     rate, error = np.mean(shares), np.std(shares) / np.sqrt(len(shares))
     print(f"false discoveries {rate:.1%} (s.e. {error:.1%}), found {np.mean(power):.0%}")
     assert rate <= 0.05 + 2 * error
+
+
+def long_table():
+    wide = pd.DataFrame(factor_panel(0, count=4, nobs=40), range(1980, 2020), [111, 132, 134, 158])
+    return wide.rename_axis(index="year", columns="country").stack().rename("value").reset_index()
+
+
+@pytest.mark.parametrize("function", [rw.panel, rw.cips])
+@pytest.mark.parametrize(
+    "arranged",
+    [
+        lambda rows: rows,
+        lambda rows: rows.sort_values(["country", "year"]),
+        lambda rows: rows.sample(frac=0.7, random_state=0),
+        lambda rows: rows.set_index("year"),
+        lambda rows: rows.assign(country="c" + rows["country"].astype(str)),
+        lambda rows: rows.assign(year=pd.to_datetime(rows["year"].astype(str), format="%Y")),
+    ],
+)
+def test_a_long_table_is_refused_with_the_pivot_that_mends_it(function, arranged):
+    pivot = ".pivot(index='year', columns='country', values='value')"
+    with pytest.raises(rw.UntestableError, match="this is a long table") as refusal:
+        function(arranged(long_table()))
+    assert str(refusal.value).endswith(pivot)
+
+
+def test_a_long_table_is_known_without_its_names():
+    rows = long_table().sort_values(["country", "year"])
+    for table in (rows, rows[25:], rows.sample(frac=1, random_state=0)):
+        with pytest.raises(rw.UntestableError, match="index=0, columns=1, values=2"):
+            rw.panel(table.to_numpy())
+
+
+def test_rounded_series_are_no_long_table():
+    for seed in range(10):
+        frame = (factor_panel(seed, count=30, nobs=30, stationary=15) / 2).round()
+        assert len(as_members(frame, Sample)) == 30
