@@ -24,7 +24,9 @@ from rootwatch.sources.reading import read_contents
 from rootwatch.verdicts.rule import decide
 
 FIRST, LAST = 120, 160  # quarters
-QUARTERS = (np.datetime64("1960-01") + 3 * np.arange(LAST + 1)).astype("datetime64[D]")
+QUARTERS = (np.datetime64("1960-01") + 3 * np.arange(LAST + 1).astype("m8[M]")).astype(
+    "datetime64[D]"
+)
 RULES = {"all": EveryChange(), "lasting": LastingChange(0.05)}
 UNDONE_DAYS = 730
 

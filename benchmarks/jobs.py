@@ -68,7 +68,7 @@ def synthetic(root, series=4, releases=4, length=260, reps=999):
             for release in range(releases):
                 stop = length - releases + 1 + release
                 y[stop - 12 : stop] += generator.normal(0, 0.1, 12)
-                day = np.datetime64("2020-01-01") + release
+                day = np.datetime64("2020-01-01") + np.timedelta64(release, "D")
                 rows = zip(months[:stop].astype(str), y, strict=False)
                 file.writelines(f"s{number},{day},{month},{value}\n" for month, value in rows)
     entry = 'file = "data.csv"\nmatch = "*"'

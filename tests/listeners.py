@@ -34,12 +34,14 @@ def webhook_server():
             for header in headers.items():
                 self.send_header(*header)
             self.end_headers()
+            self.wfile.write(server.body)
 
         def log_message(self, *_):
             pass
 
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.answer, server.received, server.attempts, server.beats = lambda _: 200, [], 0, 0
+        server.body = b""
         server.kinds = lambda: [body["kind"] for body in server.received]
         server.url = f"http://127.0.0.1:{server.server_port}/hook/s3cret"
         threading.Thread(target=server.serve_forever, args=(0.02,)).start()

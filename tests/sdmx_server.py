@@ -12,6 +12,7 @@ showing only the newest. `serve_table` and `serve_bytes` take recorded replies.
 import csv
 import gzip
 import io
+import math
 import threading
 from collections import deque, namedtuple
 from dataclasses import dataclass, field
@@ -21,6 +22,8 @@ from urllib.parse import parse_qsl, unquote, urlsplit
 AGENCIES = ("ECB", "ESTAT", "OECD", "BBK", "BIS", "IMF", "ABS", "NB")
 FORMATS = {"ECB": "csvdata", "ESTAT": "SDMX-CSV", "OECD": "csv", "BIS": "csv"}
 RELEASE_DAY = ("BBK_RTD_REL_YEAR", "BBK_RTD_REL_MONTH", "BBK_RTD_REL_DAY")
+# The BIS's own CSV has no DATAFLOW, and has these between the dimensions and the period.
+BIS_ATTRIBUTES = ("UNIT_MEASURE", "UNIT_MULT", "COMPILATION", "SOURCE_REF", "TITLE")
 LOG = ("ACTION", "VALID_FROM", "VALID_TO")
 
 Request = namedtuple("Request", "agency path query accept")
@@ -47,6 +50,8 @@ class SdmxServer:
         self.script, self.spoil = deque(), None
         self.queue = deque()  # the statuses through which Eurostat's next reply goes
         self.xml_only = set()
+        self.most_cells = 5_000_000  # Eurostat's limit
+        self.lists_codes = True
         self._queued = None
 
     def __enter__(self):
@@ -114,6 +119,8 @@ class SdmxServer:
         for name, flow in self.flows.items():
             agency, flow_id = name.split("/")
             if agency == request.agency and flow_id in request.path.split("/"):
+                if request.path.startswith("contentconstraint/"):
+                    return Answer(body=constraint(flow)) if self.lists_codes else Answer(503)
                 parts = [
                     f'<s:Dimension id="{d}" position="{n}"/>'
                     for n, d in enumerate(flow.dimensions, 1)
@@ -143,6 +150,8 @@ class SdmxServer:
         flow, parts = self.flows[name], [] if key == "all" else key.split(".")
         if len(parts) > len(flow.dimensions):
             return Answer(400, "Too many parts in the key")
+        if agency == "ESTAT" and (cost := cells(flow, parts)) > self.most_cells:
+            return Answer(413, fault(413, f"EXTRACTION_TOO_BIG: estimated {cost} rows"))
         rows = flow.rows
         for dimension, part in zip(flow.dimensions, parts, strict=False):
             wanted = set(part.split("+")) - {""}
@@ -157,6 +166,30 @@ class SdmxServer:
         if not rows:
             return Answer(404, "NoResultsFound") if agency in FORMATS else Answer(204)
         return Answer(body=table(agency, flow_id, flow.dimensions, rows, query))
+
+
+def positions(flow):
+    return {d: sorted({row[d] for row in flow.rows}) for d in (*flow.dimensions, "TIME_PERIOD")}
+
+
+def cells(flow, parts):
+    """Eurostat's cost of a request: every combination of the positions that it allows."""
+    asked = dict(zip(flow.dimensions, parts, strict=False))
+    counts = (asked[d].split("+") if asked.get(d) else on for d, on in positions(flow).items())
+    return math.prod(map(len, counts))
+
+
+def constraint(flow):
+    parts = (
+        f'<c:KeyValue id="{name}">{"".join(f"<c:Value>{c}</c:Value>" for c in codes)}</c:KeyValue>'
+        for name, codes in sorted(positions(flow).items())
+    )
+    return f'<Structure xmlns:c="urn:common"><CubeRegion>{"".join(parts)}</CubeRegion></Structure>'
+
+
+def fault(code, text):
+    said = f"<faultcode>{code}</faultcode><faultstring>{text}</faultstring>"
+    return f'<S:Fault xmlns:S="http://schemas.xmlsoap.org/soap/envelope/">{said}</S:Fault>'
 
 
 def observation(period, value):
@@ -200,6 +233,8 @@ def table(agency, flow_id, dimensions, rows, query):
     front = {"ECB": ["KEY"], "ESTAT": ["DATAFLOW", "LAST UPDATE"]}.get(agency, ["DATAFLOW"])
     titled = [] if query.get("detail") == "dataonly" else ["TITLE"]
     columns = [*front, *dimensions, "TIME_PERIOD", "OBS_VALUE", *titled]
+    if agency == "BIS":
+        columns = [*dimensions, *(BIS_ATTRIBUTES if titled else ()), "TIME_PERIOD", "OBS_VALUE"]
     text = io.StringIO("\ufeff" if agency == "BBK" else "")
     text.seek(0, io.SEEK_END)
     writer = csv.DictWriter(

@@ -90,7 +90,7 @@ def check_access(server: str) -> None:
     from httpx import HTTPStatusError
     from prefect.client.orchestration import get_client
 
-    from rootwatch.sources.remote import CERTIFICATE_HELP, is_certificate_error
+    from rootwatch.sources.remote import certificate_problem
 
     try:
         client = get_client(sync_client=True)
@@ -112,8 +112,8 @@ def check_access(server: str) -> None:
             f"{server} refused us (HTTP {error.response.status_code}). Set PREFECT_API_AUTH_STRING "
             "to its name:password, or PREFECT_API_KEY for Prefect Cloud."
         )
-    if is_certificate_error(error):
-        raise NoPrefectError(f"{server} has a certificate that is not trusted. {CERTIFICATE_HELP}")
+    if problem := certificate_problem(error, ours=False):
+        raise NoPrefectError(f"{server}: {problem}")
     raise NoPrefectError(f"{server} does not answer. Start it, or remove the setting.")
 
 

@@ -71,7 +71,8 @@ def for_held(name: str, held: Sequence[tuple[date, str, str]], run_id: str) -> A
         f"{name}: the vintage of {newest} from {origin} is held and not tested: "
         f"{reason.rstrip('.')}. "
         + (f"{len(others)} more {'is' if len(others) == 1 else 'are'} held. " * bool(others))
-        + f"Mend or remove its file, or let it in with `rootwatch accept {quote(name)} {newest}`."
+        + ("Check it with the agency" if "://" in origin else "Mend or remove its file")
+        + f", or let it in with `rootwatch accept {quote(name)} {newest}`."
     )
     details = {"vintages": sorted(day for day, *_ in held), "reason": reason, "origin": origin}
     alert = new_alert("vintage_held", name, newest, message, run_id, details)

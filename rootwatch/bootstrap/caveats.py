@@ -34,6 +34,7 @@ class Caveat:
 def for_test(sample: Sample, method: Method) -> tuple[Caveat, ...]:
     """The caveats that bear on this test."""
     found = [] if method.needs_seasons else [sample.once("seasons", lambda: _seasonality(sample))]
+    found += [Caveat("forecast", text) for text in sample.forecasts]
     if method.null != "not_explosive":
         found.append(sample.once("episode", lambda: _episode(sample)))
     trend = getattr(method, "trend", None)

@@ -64,6 +64,7 @@ class SeriesInput:
     frequency: Frequency
     recipe: Recipe
     transform_code: int | None = None
+    from_agency: bool = False  # or from FRED, as against a file or a formula
 
     @property
     def own_frequency(self) -> Frequency:

@@ -10,7 +10,7 @@ from kernels.jit import Floats
 from rootwatch.config.battery import Battery
 from rootwatch.config.recipe import KnownBreaks, Recipe, SeriesInput
 from rootwatch.data.aggregation import lowest
-from rootwatch.data.calendars import first_days, first_gap, period_start, span
+from rootwatch.data.calendars import count_forecasts, first_days, first_gap, period_start, span
 from rootwatch.data.periods import label
 from rootwatch.data.series import Days, Frequency, Snapshot
 from rootwatch.data.transforms import TRANSFORMS
@@ -42,7 +42,8 @@ def build_sample(
     gaps, exclude = (battery.gaps, battery.exclude) if battery else ("refuse", "none")
     if np.isnat(inputs[0].snapshot.periods[:1]).any():
         return undated_sample(inputs, gaps, exclude)
-    sample, recipe = _aligned(inputs, gaps), inputs[0].recipe
+    recipe = inputs[0].recipe
+    sample = _aligned(inputs, gaps) if recipe.end else _minding_forecasts(inputs, gaps)
     if within:
         sample = _narrowed(sample, *within)
     sample = with_bridges(with_seasons(sample, recipe.seasonal))
@@ -53,6 +54,32 @@ def build_sample(
         if recipe.end and span(when)[0] > span(recipe.end)[1]:
             raise UntestableError(f"the break at {when} lies after the sample's end, {recipe.end}")
     return with_breaks(sample, Breaks(recipe.breaks.mean, recipe.breaks.variance), growing)
+
+
+def _minding_forecasts(inputs: Sequence[SeriesInput], gaps: Gaps) -> Sample:
+    """An agency's forecasts are left out. A file's dates are less sure, so it gets a caveat."""
+    parts, notes, doubted = [], [], []
+    for part in inputs:
+        snapshot = part.snapshot
+        kept = snapshot.periods.size - count_forecasts(snapshot, part.frequency)
+        if ahead := [label(period, part.frequency) for period in snapshot.periods[kept:]]:
+            when = " to ".join(dict.fromkeys((ahead[0], ahead[-1])))
+            what = f"{part.name} has values for {when}, which lay ahead when they were published."
+            if part.from_agency:
+                notes.append(f"{what} These forecasts are not tested; set end to include them.")
+                past = Snapshot(snapshot.vintage, snapshot.periods[:kept], snapshot.values[:kept])
+                part = replace(part, snapshot=past)
+            else:
+                doubted.append((snapshot.periods[kept], what))
+        parts.append(part)
+    sample = _aligned(parts, gaps)
+    assert sample.periods is not None
+    caveats = tuple(
+        f"{what} If they are forecasts, set end to leave them out."
+        for first, what in doubted
+        if sample.periods[-1] >= first_days(np.array([first]), sample.frequency or "D")[0]
+    )
+    return replace(sample, notes=(*sample.notes, *notes, *caveats), forecasts=caveats)
 
 
 def _narrowed(sample: Sample, first: np.datetime64, last: np.datetime64) -> Sample:

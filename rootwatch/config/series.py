@@ -80,6 +80,10 @@ class SeriesConfig(Recipe, Battery):
     def source(self) -> str:
         return self.file or self.sdmx or self.derive or f"FRED {self.fred}"
 
+    @property
+    def is_remote(self) -> bool:
+        return bool(self.sdmx or self.fred)
+
     def origin(self, name: str, frequency: str) -> str:
         """Which series it gives. A file may move, or a formula be mended, and leave this alone."""
         if self.derive:

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from rootwatch.data.periods import label, parse_period
-from rootwatch.data.series import Days, Frequency
+from rootwatch.data.series import Days, Frequency, Snapshot
 
 PER_YEAR: dict[Frequency, int] = {"A": 1, "Q": 4, "M": 12, "W": 52, "D": 365}
 MONTHS: dict[Frequency, int] = {"A": 12, "Q": 3, "M": 1}
@@ -34,6 +34,17 @@ def following(days: Days, frequency: Frequency) -> Days:
         firsts: Days = later.astype("datetime64[D]")
         return firsts
     return days + np.timedelta64(7 if frequency == "W" else 1, "D")
+
+
+def count_forecasts(snapshot: Snapshot, frequency: Frequency) -> int:
+    """How many periods begin after the vintage's date, and with any such, the one then running.
+
+    Alone, a running period is no sign of a forecast: surveys come out before their month ends.
+    """
+    day = np.array([snapshot.vintage or date.today()], "datetime64[D]")
+    if not (snapshot.periods > day).any():
+        return 0
+    return int(np.sum(snapshot.periods >= first_days(day, frequency)))
 
 
 def span(when: When) -> tuple[np.datetime64, np.datetime64]:

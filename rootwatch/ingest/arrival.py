@@ -71,7 +71,12 @@ class Arrival:
                 f"{name}: the vintage of {first.day} from "
                 f"{first.vintage.provenance.origin or source} is held, because {first.reason}. "
                 + f"The view `held_vintages` lists {others} more. " * bool(others)
-                + "Mend or remove the source, or let it in with `rootwatch accept`."
+                + (
+                    "Check it with the agency"
+                    if self.entry.is_remote
+                    else "Mend or remove the source"
+                )
+                + ", or let it in with `rootwatch accept`."
             )
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from rootwatch.config.series import SeriesConfig
 from rootwatch.data.periods import label
-from rootwatch.data.series import Frequency, Snapshot
+from rootwatch.data.series import Frequency, History, Snapshot
 from rootwatch.data.spans import Archive
 from rootwatch.ingest.new_vintages import HeldVintage, NewVintage, horizon
 from rootwatch.ingest.stored_series import StoredSeries
@@ -51,7 +51,7 @@ class _Gate:
         entry: SeriesConfig,
     ) -> None:
         self.admitted: dict[date, NewVintage] = {}
-        self._stored, self._archive, self._entry = stored, archive, entry
+        self._news, self._stored, self._archive, self._entry = news, stored, archive, entry
         self._days = list(archive.vintages)
         self._rewrites = [news[day].provenance.origin for day in archive.vintages if day in news]
 
@@ -73,10 +73,7 @@ class _Gate:
         place = bisect_left(self._days, day)
         # A correction may be like the vintage before it, or like the one that it corrects.
         earlier = self._days[max(place - 1, 0) : place + (day in self._stored.digests)]
-        reasons = [
-            suspicion(new, self._snapshot(on), frequency, self._renamed(vintage, on))
-            for on in earlier
-        ]
+        reasons = [self._against(on, day, new) for on in earlier]
         if reasons:
             return reasons[0] if all(reasons) else None
         if reason := suspicion(new, None, frequency):
@@ -86,6 +83,31 @@ class _Gate:
             if new.periods.size and after.periods.size and new.periods[-1] >= after.periods[0]:
                 return unlike(new, after, frequency, self._renamed(vintage, later))
         return None
+
+    def _against(self, on: date, day: date, new: Snapshot) -> str | None:
+        before, frequency = self._snapshot(on), self._stored.frequency
+        if reason := ends_early(new, before, frequency) or cut_number(new, before, frequency):
+            return reason
+        vintage = self._news[day]
+        renamed = self._renamed(vintage, on)
+        # An address names its series, so another level there is a new base and no mix-up.
+        reason = unlike(new, before, frequency, renamed, rebasing=self._entry.is_remote)
+        if not reason or renamed or not self._continues(vintage.history, on):
+            return reason
+        # The next release confirms it by resembling it closely.
+        later = (one for at, one in sorted(self._news.items()) if at > day)
+        following = next((one for one in later if one.digest != vintage.digest), None)
+        if following is None or following.history is not vintage.history:
+            return reason
+        return reason if unlike(following.snapshot(), new, frequency, renamed=True) else None
+
+    def _continues(self, history: History | None, on: date) -> bool:
+        """Whether it is the archive that gave the vintage of that day, and so the same series."""
+        if history is None or self._entry.is_remote:
+            return history is not None
+        if on in self._news:
+            return on in self.admitted and self.admitted[on].history is history
+        return any(snapshot.vintage == on for snapshot in history.snapshots)
 
     def _snapshot(self, day: date) -> Snapshot:
         if day in self.admitted:
@@ -147,7 +169,9 @@ def cut_number(new: Snapshot, before: Snapshot | None, frequency: Frequency) -> 
     return None
 
 
-def unlike(new: Snapshot, other: Snapshot, frequency: Frequency, renamed: bool) -> str | None:
+def unlike(
+    new: Snapshot, other: Snapshot, frequency: Frequency, renamed: bool, rebasing: bool = False
+) -> str | None:
     """Yearly changes survive a rebasing and a new seasonal adjustment; ranks survive 2020."""
     days, other_days = new.periods.astype(np.int64), other.periods.astype(np.int64)
     _, ours, theirs = np.intersect1d(days, other_days, assume_unique=True, return_indices=True)
@@ -159,7 +183,7 @@ def unlike(new: Snapshot, other: Snapshot, frequency: Frequency, renamed: bool) 
     moved = False
     if min(y.min(), x.min()) > 0:
         y, x = np.log(y), np.log(x)
-        moved = bool(abs(np.median(y - x)) > 0.1)
+        moved = not rebasing and bool(abs(np.median(y - x)) > 0.1)
     if np.std(y - x) <= 0.01 * np.std(x):  # a smooth trend has no changes to compare
         return None
     lag = min(_PERIODS_A_YEAR[frequency], y.size // 4)

@@ -1,7 +1,7 @@
 """One vintage straight from its source, for commands that store nothing."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import cast
 
@@ -42,6 +42,8 @@ def read_source(
         other = _nearest(contents, name, entry.frequency)
         known = _known_on(other, snapshot.vintage)
         inputs.append(SeriesInput(other.name, known, other.frequency, recipe))
+    if as_address(str(entry.file)):
+        inputs = [replace(part, from_agency=True) for part in inputs]
     growing = snapshot.vintage != history.snapshots[-1].vintage
     return SourceVintage(inputs, growing, contents.remarks())
 

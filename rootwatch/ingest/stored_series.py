@@ -24,4 +24,5 @@ class StoredSeries:
 
     def as_input(self, archive: Archive, recipe: Recipe, day: date) -> SeriesInput:
         snapshot = archive.snapshot(day)
-        return SeriesInput(self.series_id, snapshot, self.frequency, recipe, self.transform_code)
+        code, remote = self.transform_code, self.origin.startswith(("sdmx:", "fred:"))
+        return SeriesInput(self.series_id, snapshot, self.frequency, recipe, code, remote)

@@ -16,7 +16,7 @@ CipsLags = NonNegativeInt | Literal["aic", "bic"]
 
 class _Joint(Options):
     name: ClassVar[str]
-    revision: ClassVar[int] = 3  # its keys hash no samples, so it covers how they are built too
+    revision: ClassVar[int] = 4  # its keys hash no samples, so it covers how they are built too
 
     reps: int = Field(999, ge=0, le=limits.DRAWS)
     bootstrap: JointBootstrap = "wild"
@@ -65,7 +65,6 @@ class GroupMeanOptions(_Joint):
 
 class CipsOptions(_Joint):
     name = "cips"
-    revision = _Joint.revision + 1
 
     trend: Trend = "c"
     lags: CipsLags = "bic"

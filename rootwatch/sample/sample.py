@@ -65,6 +65,7 @@ class Sample(_Memo):
     seasons: int = 0  # seasonal dummies to remove, 0 for none
     offset: int = 0  # missing values trimmed from the start of an undated series
     notes: tuple[str, ...] = ()  # what preparing it did that a reader should know
+    forecasts: tuple[str, ...] = ()  # those of the notes that warn of forecasts among its values
     name: str | None = None
     # True at the rows that were missing or excluded, and hold a bridge. No null is fitted to them.
     bridged: Mask | None = None

@@ -28,6 +28,7 @@ def as_address(source: str | PathLike[str]) -> str | None:
     if text.startswith(("http://", "https://")):
         return text
     first, *rest = text.split("/")
+    rest = rest[:2] if rest[2:] == ["all"] else rest  # of all providers
     if len(rest) > 2 or _is_a_file_name(text):
         return None
     if _FRED.fullmatch(text):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from rootwatch import limits
-from rootwatch.data.calendars import span
+from rootwatch.data.calendars import count_forecasts, span
 from rootwatch.data.series import Frequency, History, Snapshot
 from rootwatch.errors import SourceError
 from rootwatch.sources.addresses import as_address, read_address
@@ -194,6 +194,12 @@ def read(
         if as_of is None:
             return read_frame(path, found)
         found = read_file(path, found)
+    for history in found.series if address else ():
+        if count := count_forecasts(history.snapshots[-1], history.frequency):
+            found.warnings.append(
+                f"{history.name}: its last {count} period(s) lay ahead when they were published. "
+                "Leave these forecasts out of a test"
+            )
     warn_of(found)
     return vintage_frame(found, as_of)
 

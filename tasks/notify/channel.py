@@ -10,7 +10,7 @@ from pydantic import SecretStr
 
 from rootwatch.alerts.messages import Alert
 from rootwatch.errors import ConfigError
-from rootwatch.sources.remote import CERTIFICATE_HELP, is_certificate_error
+from rootwatch.sources.remote import certificate_problem
 
 TIMEOUT_SECONDS = 20
 
@@ -79,9 +79,8 @@ def attempt(send: Callable[[], Refusal | None]) -> Refusal | None:
     except ConfigError as error:
         return Refusal(str(error))
     except Exception as error:
-        if is_certificate_error(error):
-            return Refusal(f"the server's certificate is not trusted. {CERTIFICATE_HELP}")
-        return Refusal(type(error).__name__)  # its text may hold the address, which is a secret
+        # Its own text may hold the address, which is a secret.
+        return Refusal(certificate_problem(error) or type(error).__name__)
 
 
 def reveal(secret: SecretStr) -> str:

@@ -1,5 +1,6 @@
 """Plain-text e-mail through an SMTP server."""
 
+import re
 import smtplib
 import socket
 from collections.abc import Sequence
@@ -17,6 +18,9 @@ from tasks.notify.channel import TIMEOUT_SECONDS, Refusal, reveal
 
 _TLS_PORT = 465
 _CHARACTERS = 500_000
+_NO_PASSWORDS = re.compile(
+    r"\b5\.7\.30\b|(basic |SmtpClient)authentication is (not|disabled)", re.I
+)
 
 
 def send(settings: Email, alerts: Sequence[Alert]) -> Refusal | None:
@@ -28,9 +32,14 @@ def send(settings: Email, alerts: Sequence[Alert]) -> Refusal | None:
                 server.quit()
     except smtplib.SMTPRecipientsRefused:
         return Refusal(f"the mail server refused {', '.join(settings.to)}")
-    except smtplib.SMTPAuthenticationError:
-        return Refusal("the mail server refused the user and password")
     except smtplib.SMTPResponseException as error:
+        if _NO_PASSWORDS.search(str(error.smtp_error)):
+            return Refusal(
+                "the mail server takes no passwords, as Microsoft 365 is ending them. Send "
+                "through your institution's relay, or use a webhook"
+            )
+        if isinstance(error, smtplib.SMTPAuthenticationError):
+            return Refusal("the mail server refused the user and password")
         final = isinstance(error, smtplib.SMTPDataError) and error.smtp_code >= 500
         return Refusal(f"SMTP {error.smtp_code}", "message" if final else "channel")
     if refused:  # the others have it, and must not get it again

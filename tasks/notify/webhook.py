@@ -1,6 +1,7 @@
 """A webhook, in the form that the service behind it understands, and the heartbeat."""
 
 import html
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import asdict
@@ -32,6 +33,11 @@ _HOSTS: dict[str, WebhookFormat] = {
 _CHAT_CHARACTERS = 4000  # Slack and Google Chat cut or split a longer text, and a card has 28 KB
 _ABOUT_THE_MESSAGE = {400, 413, 415, 422}
 _TOO_MANY_REQUESTS = 429
+# Teams' connectors and Slack's API answer 200, and put their error in the body.
+_FAILED = re.compile(
+    rb'\s*(Webhook message delivery failed|Microsoft Teams endpoint returned|\{\s*"ok":\s*false)'
+)
+_BODY_BYTES = 1000
 
 
 def channel(address: SecretStr, form: WebhookFormat) -> Channel:
@@ -64,15 +70,25 @@ def _request(method: str, address: SecretStr, **content: Any) -> Refusal | None:
     if not url.lower().startswith(("http://", "https://")):
         raise ConfigError("its address must begin with https:// or http://")
     with http_client(TIMEOUT_SECONDS) as client, client.stream(method, url, **content) as reply:
-        return None if reply.is_success else _refusal(reply)
+        return _refusal(reply)
 
 
-def _refusal(reply: httpx.Response) -> Refusal:
-    status = reply.status_code
+def _refusal(reply: httpx.Response) -> Refusal | None:
+    status, reason = reply.status_code, f"HTTP {reply.status_code}"
+    if reply.is_success:
+        body = b""
+        with suppress(httpx.HTTPError):  # it was accepted, and must not be sent twice
+            body = next(reply.iter_bytes(_BODY_BYTES), b"")
+        if not _FAILED.match(body):
+            return None
+        # The body is not quoted: it may repeat the address.
+        inner = re.search(rb"HTTP error (\d{3})", body)
+        status = int(inner[1]) if inner else status
+        reason += f", but the reply reports {f'HTTP {status}' if inner else 'a failure'}"
     wait = retry_after_seconds(reply.headers.get("Retry-After", ""))
     if wait or status == _TOO_MANY_REQUESTS:
-        return Refusal(f"HTTP {status}", "channel", wait)
-    return Refusal(f"HTTP {status}", "message" if status in _ABOUT_THE_MESSAGE else "unknown")
+        return Refusal(reason, "channel", wait)
+    return Refusal(reason, "message" if status in _ABOUT_THE_MESSAGE else "unknown")
 
 
 def _escaped(text: str) -> str:

@@ -10,6 +10,7 @@ from flows.ingest import ingest
 from flows.session import PartialRunError
 from rootwatch.sources.sdmx import connection
 from tests.clock import fake_clock
+from tests.processes import walk
 from tests.rootwatch.sources.sdmx.fetching import ARCHIVES, address, publish, revised
 from tests.sdmx_server import SdmxServer
 
@@ -73,6 +74,7 @@ def test_three_runs(project, server):
     summary = ingest(project.config)
     assert (summary.n_vintages, summary.failures) == (0, [])
     assert sorted(map(str, (sorted(r.query.keys() - {"format"}) for r in server.requests))) == [
+        "['detail', 'lastNObservations']",  # which of the BIS's columns are attributes
         "['lastNObservations']",
         "['startVintage']",
         *["[]"] * 4,
@@ -97,3 +99,18 @@ def test_a_batch_takes_one_series_of_a_key_from_the_configured_address(project, 
     project.warehouse = project.folder / "rootwatch-batch.duckdb"
     assert project.column("SELECT series_id FROM vintages") == ["gdp_FR"]
     assert stored(project, "gdp_FR") == revised(1, 1)
+
+
+def test_a_held_release_gets_in_when_the_next_confirms_it(project, server):
+    quarters = pd.period_range("2000Q1", periods=62, freq="Q").strftime("%Y-Q%q")
+    old, new = (dict(zip(quarters, (50 + walk(seed)).tolist(), strict=False)) for seed in (0, 1))
+    vintages = {"2016-01-10": old, "2016-02-10": new}
+    key = publish(server, "ESTAT", vintages)
+    table = f'[sdmx.ESTAT]\nurl = "{server.url("ESTAT")}"\n[[series]]\nid = "ip"\nsdmx = "{key}"'
+    project.configure(table, NO_TESTS)
+    (notice,) = ingest(project.config).notices
+    assert "hardly resembles" in notice and "Check it with the agency" in notice
+    vintages["2016-03-10"] = new | {"2015-Q3": 40.5}
+    publish(server, "ESTAT", vintages)
+    ingest(project.config)
+    assert (stored(project, "ip"), project.rows("FROM held_vintages")) == (vintages, [])

@@ -28,7 +28,8 @@ KEPT = {
     "simulations": "*",
 }
 KEPT_FROM_FORMAT_6 = ("held_vintages", "retracted_vintages", "panel_results", "panel_members")
-# These show only the current revision of a test, and that of cips has risen since format 6.
+# These show only the current revision of a test, so a run computes their rows anew.
+# Of these, only the results of cips have changed since format 6.
 PANEL_VIEWS = ("panel_results", "panel_members")
 BATCH_VIEWS = ("specifications", "specification_results")
 
@@ -57,6 +58,8 @@ def upgraded(release, tmp_path_factory, prefect_server):
     """The release's folder after one run of this checkout, and the rows that it had before."""
     project = unpack(release, tmp_path_factory.mktemp("upgraded"))
     views = KEPT | dict.fromkeys(KEPT_FROM_FORMAT_6 if release.name != "format_2" else (), "*")
+    if "panel_results" in views:
+        views["panel_results"] = "* EXCLUDE (run_id)"
     before = {view: rows_of(project.warehouse, view, columns) for view, columns in views.items()}
     return project, before, project.run()
 

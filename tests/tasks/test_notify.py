@@ -47,6 +47,41 @@ def test_an_address_tells_its_form(url, form):
     assert webhook.format_for(url) == form
 
 
+@pytest.mark.parametrize(
+    ("body", "reason"),
+    [
+        (b"1", None),
+        (b'{"ok": true, "text": "Webhook message delivery failed"}', None),
+        (
+            b"Webhook message delivery failed with error: Microsoft Teams endpoint returned "
+            b"HTTP error 429 with ContextId s3cret",
+            "HTTP 200, but the reply reports HTTP 429",
+        ),
+        (b"Webhook message delivery failed", "HTTP 200, but the reply reports a failure"),
+        (b'{"ok":false,"error":"no_channel"}', "HTTP 200, but the reply reports a failure"),
+    ],
+)
+def test_an_error_in_the_body_of_a_200_is_not_a_delivery(hook, body, reason):
+    hook.body = body
+    assert deliver({"webhook": hook.url, "webhook_format": "teams"}, alerts(1)) == [reason]
+
+
+@pytest.mark.parametrize(
+    "said",
+    [
+        "550 5.7.30 Basic authentication is not supported for Client Submission.",
+        "535 5.7.139 Authentication unsuccessful, SmtpClientAuthentication is disabled.",
+    ],
+)
+def test_a_mail_server_that_takes_no_passwords_is_not_a_wrong_password(said):
+    def authenticator(*_):
+        return AuthResult(success=False, handled=False, message=said)
+
+    with mail_server(authenticator=authenticator, auth_require_tls=False) as inbox:
+        login = {"port": inbox.port, "user": "r", "password": "s3cret"}
+        assert "takes no passwords" in deliver({"email": MAIL | login}, alerts(1))[0]
+
+
 def test_programs_get_each_alert_and_people_a_digest_in_their_form(hook):
     for form in ("json", "slack", "google_chat", "teams"):
         assert deliver({"webhook": hook.url, "webhook_format": form}, alerts(2)) == [None, None]

@@ -59,7 +59,8 @@ class Service:
                 self._doubtful, self._outage = False, []
                 return outcome
             timeouts += outcome.timed_out
-            self._recover(outcome, attempt, attempt == attempts or timeouts == _MOST_TIMEOUTS)
+            last = attempt >= max(attempts, outcome.attempts) or timeouts == _MOST_TIMEOUTS
+            self._recover(outcome, attempt, last)
 
     def once(self, send: Callable[[], Reply | Failure]) -> Reply | Failure:
         """One exchange, at the service's pace."""

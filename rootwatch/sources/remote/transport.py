@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from rootwatch import limits
 from rootwatch.errors import ConfigError, SourceError
-from rootwatch.sources.remote.network import CERTIFICATE_HELP, is_certificate_error
+from rootwatch.sources.remote.network import certificate_problem
 
 if TYPE_CHECKING:
     import httpx
@@ -40,6 +40,10 @@ class Failure:
     widespread: bool = True  # other requests to the service are likely to meet it too
     retry_after: float = 0.0
     timed_out: bool = False
+    attempts: int = 0  # that it is worth, if more than the usual
+
+
+CUT_SHORT = Failure("the reply is cut short")
 
 
 @dataclass(frozen=True)
@@ -104,13 +108,12 @@ def exchange(
 def _broken(error: Exception, said: str) -> Failure:
     import httpx
 
-    if is_certificate_error(error):
-        reason = f"the server's certificate is not trusted ({said}). {CERTIFICATE_HELP}"
-        return Failure(reason, may_pass=False)
+    if problem := certificate_problem(error):
+        return Failure(problem, may_pass=False)
     if isinstance(error, httpx.ProxyError):
         return Failure(f"the proxy refused: {said}", may_pass=not said.startswith("4"))
     if isinstance(error, httpx.DecodingError) or "complete message body" in said:
-        return Failure("the reply is cut short")
+        return CUT_SHORT
     return Failure(f"the connection failed: {said}")
 
 

@@ -1,5 +1,6 @@
 """The agencies that are built in, and how a user adds or redirects one."""
 
+import math
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -27,6 +28,8 @@ class Agency:
     limit: Limit = Limit(5, 1.0)  # noqa: RUF009
     timeout: float = 120.0
     structure: str = "dataflow/{owner}/{flow}/latest?references=datastructure"
+    codes: str = ""  # where it lists the codes that a flow uses
+    most_cells: float = math.inf  # of a request: the product of the codes that each part allows
 
 
 BUILT_IN = {
@@ -45,6 +48,8 @@ BUILT_IN = {
             "https://ec.europa.eu/eurostat/databrowser",
             csv_format="SDMX-CSV",
             structure="datastructure/ESTAT/{flow}",
+            codes="contentconstraint/ESTAT/{flow}",
+            most_cells=5_000_000,
         ),
         Agency(
             "OECD",

@@ -13,13 +13,14 @@ from rootwatch.errors import SourceError
 from rootwatch.sources.remote.transport import RequestError
 from rootwatch.sources.sdmx import editions
 from rootwatch.sources.sdmx.address import Address
-from rootwatch.sources.sdmx.connection import Connection
+from rootwatch.sources.sdmx.connection import Connection, NoDataError
 from rootwatch.sources.sdmx.replies import KeyRows
-from rootwatch.sources.sdmx.request import NoDataError, Request
+from rootwatch.sources.sdmx.request import Request
 from rootwatch.sources.sdmx.series import Reading, read_series, whole_key
 
 _COPIES = 3
 _MOST_RELEASES_IN_A_KEY = 36
+_MONTH = np.timedelta64(1, "M")
 _OECD_EDITION = 5  # its place in the key
 
 
@@ -32,6 +33,8 @@ def fetch(connection: Connection, request: Request) -> Reading:
         # Whatever the agency makes of the shortcut, the whole archive can still be asked for.
         try:
             recent = _recent(connection, request, request.since)
+        except NoDataError:
+            pass
         except RequestError as error:
             if error.status not in (400, 414, 422):
                 raise
@@ -49,7 +52,7 @@ def _recent(connection: Connection, request: Request, since: date) -> list[KeyRo
     if flow == "BBKRT":
         return connection.data(address, startVintage=since.replace(day=1))
     if flow.endswith("DF_STES_REVISIONS") and address.parts[_OECD_EDITION:] in (("",), ("*",)):
-        months = np.arange(np.datetime64(since, "M"), np.datetime64(date.today(), "M") + 1)
+        months = np.arange(np.datetime64(since, "M"), np.datetime64(date.today(), "M") + _MONTH)
         codes = [str(month).replace("-", "") for month in months]
         return _releases(connection, address, _OECD_EDITION, codes)
     if flow.endswith(("_VTG", "_VTGFIX")):
@@ -77,8 +80,12 @@ def _change_logs(connection: Connection, request: Request) -> Reading:
     Each log is asked for by its whole key, as the ECB leaves deletions out of any other.
     """
     address = request.address
-    reply = connection.data(address)
-    if not reply and not address.has_wildcard:  # a series that was withdrawn still has its log
+    try:
+        reply = connection.data(address)
+    except NoDataError:
+        if address.has_wildcard:
+            raise
+        # A series that was withdrawn still has its log.
         return request.read(connection.data(address, includeHistory="true"))
     today = request.read(reply)
     if len(today.series) > request.most_logs:
@@ -105,10 +112,9 @@ def _checked_log(connection: Connection, address: Address, current: History) -> 
     latest = current.snapshots[-1]
     for copy in range(_COPIES):
         if copy:  # the series may have been updated meanwhile, or that reply cut short
-            again = read_series(connection.data(address, copy=copy)).series.values()
+            again = _any_series(connection, address, copy).series.values()
             latest = next((history.snapshots[-1] for history in again), latest)
-        query = {"includeHistory": "true", "detail": "dataonly"}
-        log = read_series(connection.data(address, copy=copy, **query))
+        log = _any_series(connection, address, copy, includeHistory="true", detail="dataonly")
         if log.errors or len(log.series) != 1:
             problem = log.errors[0] if log.errors else f"it holds {len(log.series)} series"
             continue
@@ -121,6 +127,12 @@ def _checked_log(connection: Connection, address: Address, current: History) -> 
         f"its log of changes was incomplete {_COPIES} times: {problem}. Try again later, or end "
         "the address with ?includeHistory=false to do without past vintages"
     )
+
+
+def _any_series(connection: Connection, address: Address, copy: int, **query: str) -> Reading:
+    with suppress(NoDataError):
+        return read_series(connection.data(address, copy=copy, **query))
+    return Reading()
 
 
 def _first_difference(one: Snapshot, other: Snapshot) -> np.datetime64 | None:

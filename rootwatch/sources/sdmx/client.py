@@ -7,8 +7,8 @@ from rootwatch.sources.remote.transport import RequestError
 from rootwatch.sources.sdmx import archives
 from rootwatch.sources.sdmx.address import Address
 from rootwatch.sources.sdmx.agencies import AgencySettings, find_agency
-from rootwatch.sources.sdmx.connection import Connection
-from rootwatch.sources.sdmx.request import NoDataError, Request
+from rootwatch.sources.sdmx.connection import Connection, NoDataError
+from rootwatch.sources.sdmx.request import Request
 from rootwatch.sources.sdmx.series import Reading
 
 _OF_A_WRONG_KEY = (400, 403, 422)
@@ -36,8 +36,9 @@ class Sdmx:
         connection = self._connection(address)
         try:
             reading = archives.fetch(connection, request)
-        except NoDataError:
-            message = f"the agency has no data for it. {_advice(connection, address)}"
+        except NoDataError as error:
+            said = f" ({error})" if str(error) else ""
+            message = f"the agency has no data for it{said}. {_advice(connection, address)}"
         except RequestError as error:
             message = str(error)
             if error.status in _OF_A_WRONG_KEY:

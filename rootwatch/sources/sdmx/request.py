@@ -11,6 +11,7 @@ from rootwatch.data.series import History
 from rootwatch.sources.remote.transport import RequestError
 from rootwatch.sources.sdmx import editions
 from rootwatch.sources.sdmx.address import Address
+from rootwatch.sources.sdmx.connection import NoDataError
 from rootwatch.sources.sdmx.replies import KeyRows
 from rootwatch.sources.sdmx.series import Reading, read_series, whole_key
 
@@ -20,10 +21,6 @@ class Stored(NamedTuple):
 
     vintage: date
     digest: str
-
-
-class NoDataError(LookupError):
-    """The agency has nothing for the key."""
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,13 @@ from zipfile import BadZipFile, ZipFile
 from rootwatch import limits
 from rootwatch.errors import SourceError
 from rootwatch.sources.sdmx import editions
-from rootwatch.sources.sdmx.replies import KeyRows, is_markup, parse_reply
+from rootwatch.sources.sdmx.replies import KeyRows, is_json, is_markup, parse_reply
 from rootwatch.sources.sdmx.series import Reading, read_series, whole_key
 
 _HEAD_BYTES = 8192
 _DAMAGE = (OSError, EOFError, BadZipFile, zlib.error, RuntimeError)
-_SDMX_ML = re.compile(rb"sdmx\.org/resources|<(\w+:)?queued>", re.IGNORECASE)
+_SDMX_ML = re.compile(rb"sdmx\.org/resources|<(\w+:)?(queued>|Fault\b)", re.IGNORECASE)
+_SDMX_JSON = re.compile(rb'"dataSets"\s*:|sdmx-json|urn:sdmx:', re.IGNORECASE)
 _OBSERVATIONS = {b"TIME_PERIOD", b"OBS_VALUE"}
 
 
@@ -41,6 +42,8 @@ class SavedReply:
         columns = self._columns
         if is_markup(self._head):
             return self._series(self._reply(None)) if _SDMX_ML.search(self._head) else None
+        if is_json(self._head) and _SDMX_JSON.search(self._head):
+            raise SourceError("it is SDMX-JSON, which is not read: download it as CSV or SDMX-ML")
         if columns >= {*_OBSERVATIONS, b"ACTION", b"VALID_FROM"}:
             return self._series(self._reply(encoding))
         if columns >= {*_OBSERVATIONS, b"BBK_RTD_REL_YEAR"}:

@@ -1,3 +1,6 @@
+from datetime import date
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +10,8 @@ from rootwatch.config.battery import Battery
 from rootwatch.config.recipe import Recipe, SeriesInput
 from rootwatch.config.sampling import build_sample
 from rootwatch.data.series import Snapshot
+from rootwatch.estimates.diagnosis import Diagnoser, Diagnosis
+from rootwatch.ingest.stored_series import StoredSeries
 from tests.processes import quarterly, walk
 
 Y = quarterly(50 + walk(0, 60))
@@ -98,3 +103,36 @@ def test_an_excluded_span_may_lie_ahead_of_an_early_vintage():
     battery = Battery.parse({"exclude": ["2020-03:2021-06", 2030]})
     assert build_sample([monthly_input(CPI[:"2019-12"])], battery=battery).excluded == ()
     assert len(build_sample([monthly_input(CPI)], battery=battery).excluded) == 16
+
+
+def published(origin, day, **recipe):
+    """The months of 2015 to 2022, as a stored series of that origin gives them."""
+    periods = np.arange("2015-01", "2023-01", dtype="M8[M]").astype("M8[D]")
+    snapshot = Snapshot(date.fromisoformat(day), periods, walk(0)[: periods.size])
+    archive = SimpleNamespace(snapshot=lambda _: snapshot)
+    stored = StoredSeries("x", "M", "entry", f"{origin}:M:x")
+    return build_sample([stored.as_input(archive, Recipe.parse(recipe), snapshot.vintage)])
+
+
+@pytest.mark.parametrize("origin", ["sdmx", "fred"])
+@pytest.mark.parametrize(
+    ("day", "recipe", "last", "noted"),
+    [
+        ("2021-05-20", {}, "2021-04", True),
+        ("2021-05-20", {"frequency": "Q"}, "2021Q1", True),
+        ("2021-05-20", {"end": 2021}, "2021-12", False),
+        ("2022-12-20", {}, "2022-12", False),  # a survey of the running month
+    ],
+)
+def test_an_agencys_forecasts_are_left_out(origin, day, recipe, last, noted):
+    sample = published(origin, day, **recipe)
+    assert str(sample.when(sample.nobs - 1)) == last
+    assert any("2021-05 to 2022-12" in note for note in sample.notes) == noted
+
+
+def test_a_files_forecasts_are_tested_with_a_caveat():
+    sample = published("file", "2021-05-20")
+    diagnosis = Diagnosis.of(Diagnoser(test="kpss").estimate(sample))
+    assert sample.nobs == 96
+    assert any("2021-05 to 2022-12" in caveat.text for caveat in diagnosis.caveats)
+    assert published("file", "2021-05-20", end="2021-03").notes == ()

@@ -22,6 +22,13 @@ _NOT_DIMENSIONS = {
     "KEY", "DATAFLOW", "STRUCTURE", "STRUCTURE_ID", "STRUCTURE_NAME", "ACTION", "SERIES_KEY",
     "OBS_KEY", "LAST UPDATE", "VALID_FROM", "VALID_TO", VALUE,
 }  # fmt: skip
+# SDMX-CSV begins with one of these, and has only dimensions before the period. The BIS's own CSV
+# does not, and puts attributes between the two.
+_FIRST_COLUMNS = {"DATAFLOW", "STRUCTURE", "KEY"}
+_ATTRIBUTES = {
+    "UNIT_MULT", "DECIMALS", "TIME_FORMAT", "COLLECTION", "COMPILATION", "COVERAGE", "BREAKS",
+    "AVAILABILITY", "SOURCE_REF", "SUPP_INFO_BREAKS", "COMMENT_DSET", "COMMENT_TS", *TITLES,
+}  # fmt: skip
 _IDENTIFIER = re.compile(r"[A-Z][A-Z\d_-]*|[a-z][a-z\d_]*")  # as against a label's column
 _TSV_CORNER = re.compile(r"[\w,]+\\(TIME_PERIOD|time)\t")
 _DELETIONS = {"Delete", "D"}
@@ -74,7 +81,7 @@ def _long(header: list[str], rows: Iterator[list[str]], delimiter: str) -> list[
         key = key_of(row)
         if (series := found.get(key)) is None:
             codes = _codes([names[at] for at in dimensions], [row[at] for at in dimensions])
-            series = found[key] = KeyRows(codes)
+            series = found[key] = KeyRows(codes, only_dimensions=names[0] in _FIRST_COLUMNS)
             series.stated_key = row[column["KEY"]] if "KEY" in column else ""
         if titles and not series.title:
             series.title = next((row[at] for at in titles if row[at]), "")
@@ -95,7 +102,9 @@ def _long(header: list[str], rows: Iterator[list[str]], delimiter: str) -> list[
 
 
 def _dimensions(names: list[str]) -> list[int]:
-    before = [at for at in range(names.index(PERIOD)) if names[at] not in _NOT_DIMENSIONS]
+    ends = {PERIOD} if names[0] in _FIRST_COLUMNS else {PERIOD, *_ATTRIBUTES}
+    end = next(at for at, name in enumerate(names) if name in ends)
+    before = [at for at in range(end) if names[at] not in _NOT_DIMENSIONS]
     if "STRUCTURE_NAME" in names:
         return before[::2]
     coded = [at for at in before if _IDENTIFIER.fullmatch(names[at])]

@@ -14,6 +14,7 @@ from rootwatch.sources.sdmx.replies.rows import (
     VALUE,
     CutShortError,
     KeyRows,
+    ReportedError,
     number,
 )
 
@@ -31,7 +32,11 @@ _ATTRIBUTE = re.compile(
     r"|.*(UPDATE|_NAME|_MULT|_STATUS).*|SCALE|OVERLAP|COLLECTION|BASE_PER|BASE_YEAR|IDBANK"
 )
 _CODE = re.compile(r"[\w@$-]+")
-_NO_RESULTS = {"100", "404"}
+# SDMX's error codes as HTTP statuses.
+_STATUSES = {
+    "100": 404, "404": 404, "130": 413, "413": 413, "510": 413,
+    "140": 400, "150": 400, "400": 400, "500": 500, "503": 503,
+}  # fmt: skip
 
 
 def document(body: bytes) -> Element:
@@ -76,13 +81,19 @@ def _check_messages(root: Element) -> None:
     """An agency reports in a footer that it has left data out."""
     if root.find(".//queued") is not None:
         raise SourceError("it holds no data, only word that the request was queued; download again")
-    for message in [*root.findall("Footer/Message"), *root.iter("ErrorMessage")]:
-        code = message.get("code", "")
-        if code in ("413", "130", "510"):
-            raise SourceError(f"the request was too large, and the agency says: {words(message)}")
-        failed = message.tag == "ErrorMessage" or message.get("severity") == "Error"
-        if failed and code not in _NO_RESULTS:
-            raise SourceError(f"the agency reports an error: {words(message)}")
+    for message in [
+        *root.findall("Footer/Message"),
+        *root.iter("ErrorMessage"),
+        *root.iter("Fault"),
+    ]:
+        status = _STATUSES.get(
+            message.get("code") or message.findtext("faultcode", "").strip(), 422
+        )
+        failed = message.tag != "Message" or message.get("severity") == "Error"
+        if status == 413 or (failed and (status != 404 or root.find(".//Obs") is None)):
+            what = "that the request was too large" if status == 413 else "an error"
+            said = quote(message.findtext("faultstring") or words(message))
+            raise ReportedError(f"the agency reports {what}: {said}", status)
     if not root.tag.endswith(("Data", "MessageGroup", "Error")):
         raise SourceError(f"it is XML but not SDMX data: its root is <{quote(root.tag)}>")
 
@@ -115,7 +126,8 @@ def _describe(holder: Element, groups: list[dict[str, str]]) -> KeyRows:
         names.reverse()
     codes = {name.upper(): given[name] for name in names if _CODE.fullmatch(given[name])}
     own = (g for g in groups if all(given[name] == g[name] for name in given.keys() & g.keys()))
-    return KeyRows(codes, next(filter(None, map(_title, [given, *own])), ""), in_key_order=False)
+    title = next(filter(None, map(_title, [given, *own])), "")
+    return KeyRows(codes, title, in_key_order=False, only_dimensions=False)
 
 
 def _title(attributes: dict[str, str]) -> str:

@@ -16,11 +16,20 @@ class CutShortError(SourceError):
     """The reply ends before its end."""
 
 
+class ReportedError(SourceError):
+    """An error in the body of a reply, with the HTTP status that it should have had."""
+
+    def __init__(self, message: str, status: int) -> None:
+        super().__init__(message)
+        self.status = status
+
+
 @dataclass(eq=False)
 class KeyRows:
     codes: dict[str, str]  # by dimension, in capitals
     title: str = ""
     in_key_order: bool = True  # structure-specific XML gives the dimensions in any order
+    only_dimensions: bool = True  # false if the reply's form does not tell them from attributes
     stated_key: str = ""  # the ECB's column KEY, which begins with the flow
     periods: list[str] = field(default_factory=list)
     values: "array[float]" = field(default_factory=lambda: array("d"))  # NaN for none

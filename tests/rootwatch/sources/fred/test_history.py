@@ -24,7 +24,7 @@ def contents(fetched):
 
 
 def days(first, count):
-    return (np.datetime64(first) + np.arange(count)).astype(str).tolist()
+    return (np.datetime64(first) + np.arange(count).astype("m8[D]")).astype(str).tolist()
 
 
 def asked(server, endpoint):

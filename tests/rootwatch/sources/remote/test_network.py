@@ -1,6 +1,7 @@
 """Certificates and proxies, against servers on loopback."""
 
 import os
+import sys
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -85,6 +86,27 @@ def test_a_certificate_error_is_explained_and_not_retried(secure):
     with pytest.raises(RequestError, match=r"certificate is not trusted .* SSL_CERT_FILE"):
         service.ask(send, lambda reply: reply)
     assert attempts == [1]
+
+
+def test_a_company_root_that_strict_checks_refuse_is_named_and_has_a_way_through(
+    tmp_path, monkeypatch, secure
+):
+    context, root = self_signed(tmp_path, company_root=True)
+    monkeypatch.setenv("SSL_CERT_FILE", root)
+    if sys.version_info < (3, 13):
+        monkeypatch.setenv("ROOTWATCH_STRICT_CERTIFICATES", "1")
+    with serving(Echo, context) as server:
+        reason = exchange(f"https://{server.address}/a", {}, 20).reason
+        assert "ROOTWATCH_STRICT_CERTIFICATES=0" in reason
+        assert "SSL_CERT_FILE" not in reason
+        monkeypatch.setenv("ROOTWATCH_STRICT_CERTIFICATES", "0")
+        assert exchange(f"https://{server.address}/a", {}, 20).body == b"/a"
+        # The chain and the host's name are still verified.
+        assert "SSL_CERT_FILE" in exchange(secure[0], {}, 20).reason
+        elsewhere = f"https://localhost:{server.server_port}"
+        assert "for another host" in exchange(elsewhere, {}, 20).reason
+    monkeypatch.setenv("ROOTWATCH_STRICT_CERTIFICATES", "off")
+    assert "should be 0 or 1" in exchange(secure[0], {}, 20).reason
 
 
 @pytest.mark.parametrize("text", [None, "no certificate"])

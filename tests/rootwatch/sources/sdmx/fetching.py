@@ -71,6 +71,6 @@ def revised(seed, count=8):
                 values[period] = float(random.normal(100, 30))
             elif random.random() < 0.1:
                 values.pop(period, None)
-        month = np.datetime64(date.today(), "M") - count + step
+        month = np.datetime64(date.today(), "M") + np.timedelta64(step - count, "M")
         vintages[f"{month}-15"] = dict(sorted(values.items()))
     return vintages

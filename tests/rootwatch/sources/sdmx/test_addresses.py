@@ -110,6 +110,24 @@ def test_one_vintage_of_an_address_is_tested(server, capsys, monkeypatch):
         assert rw.read("fred/GDP+CPI")["series"].unique().tolist() == ["GDP", "CPI"]
 
 
+def test_an_agencys_forecasts_are_read_with_a_warning_and_tested_only_on_request(server, capsys):
+    year = date.today().year
+    values = dict(zip(map(str, range(year - 54, year + 6)), walk(0).tolist(), strict=False))
+    server.publish("IMF/WEO", "COUNTRY.FREQ", "SVK.A", {"2020-03-01": values})
+    with pytest.warns(rw.ReadWarning, match="last 6 period.*forecasts"):
+        assert len(rw.read("IMF/WEO/SVK.A/all")) == 60
+
+    def tested(*options):
+        assert (
+            main(["test", "IMF/WEO/SVK.A", "--test", "adf", "--reps", "0", "--json", *options]) == 0
+        )
+        found = json.loads(capsys.readouterr().out)
+        return found["end"], "forecasts are not tested" in str(found["results"])
+
+    assert tested() == (str(year - 1), True)
+    assert tested("--end", str(year + 2)) == (str(year + 2), False)
+
+
 def test_the_page_of_read_runs(server):
     results = doctest.testmod(reading)
     assert (results.failed, results.attempted > 5, server.requests) == (0, True, [])

@@ -1,8 +1,13 @@
 """Each agency's archive, whole and then by what is new."""
 
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+
 import pytest
 
 from rootwatch.errors import SourceError
+from rootwatch.sources.sdmx.agencies import BUILT_IN
 from tests.rootwatch.sources.sdmx.fetching import (
     ARCHIVES,
     address,
@@ -163,3 +168,58 @@ def test_half_years_are_refused_alone_and_left_out_of_many(server):
     reading = fetch("BIS/X/.CH")
     assert list(by_name(reading)) == ["A"]
     assert "1 series left out" in next(iter(reading.warnings))
+
+
+@pytest.mark.parametrize(("key", "names"), [("M.CH", ["M.CH"]), ("M.", ["CH"]), ("all", ["M.CH"])])
+def test_attributes_never_name_a_series(server, key, names):
+    for unit, note in [("368", "Target"), ("369", "From 2019: the policy rate, not the target")]:
+        attributes = {"UNIT_MEASURE": unit, "COMPILATION": note, "TITLE": "Rate"}
+        row = {"FREQ": "M", "AREA": "CH", "TIME_PERIOD": "2020-01", "OBS_VALUE": "1.5"}
+        server.serve_table("BIS/WS_CBPOL", "FREQ.AREA", [row | attributes])
+        reading = fetch(f"BIS/WS_CBPOL/{key}")
+        assert (list(reading.series), list(by_name(reading))) == (["M.CH"], names)
+        assert reading.series["M.CH"].title == "Rate"
+
+
+def test_an_attribute_of_any_name_is_found_in_structure_specific_xml(server):
+    series = '<Series AREA="CH" {}FREQ="M"><Obs TIME_PERIOD="2020-01" OBS_VALUE="1"/></Series>'
+    whole, bare = (
+        Answer(200, f"<StructureSpecificData><DataSet>{each}</DataSet></StructureSpecificData>")
+        for each in (series.format('ACCESS="OPEN" '), series.format(""))
+    )
+    server.script.extend([whole, bare])
+    assert list(fetch("IMF/X/CH.M").series) == ["CH.M"]
+    server.script.extend([whole, *[Answer(503)] * 5])  # and no other name while that fails
+    with pytest.raises(SourceError, match="HTTP 503"):
+        fetch("IMF/X/CH.M")
+
+
+@pytest.mark.parametrize("lists_codes", [True, False])
+def test_the_shipped_key_for_production_keeps_within_eurostats_limit(
+    server, monkeypatch, lists_codes
+):
+    example = Path(__file__).parents[4] / "deployments/examples/euro_area.toml"
+    key = tomllib.loads(example.read_text("utf-8"))["series"][-1]["sdmx"]
+    countries, expected = ["DE", "ES", "FR", "IT"], {}
+    for day, country in enumerate(countries, 10):
+        old, new = {f"2024-02-{day}": {"2023-12": 95.0}}, {f"2024-03-{day}": {"2023-12": 92.0}}
+        expected[country] = old | new
+        for unit, vintages in [("I15", old), ("I21", new), ("RT1", old), ("RT12", old)]:
+            dimensions = "freq.revdate.s_adj.nace_r2.unit.geo"
+            server.publish(
+                "ESTAT/ei_is_m_vtg", dimensions, f"M..SCA.B-D.{unit}.{country}", vintages
+            )
+    server.most_cells, server.lists_codes = 40, lists_codes  # the key has 8 × 4 × 4
+    monkeypatch.setitem(BUILT_IN, "ESTAT", replace(BUILT_IN["ESTAT"], most_cells=40))
+    assert by_name(fetch(key)) == expected
+    asked = [r.path.split("B-D.")[1] for r in server.requests if r.path.startswith("data/")]
+    if lists_codes:  # no request is refused
+        assert asked == ["I15+I21.DE+ES", "I15+I21.FR+IT"]
+    else:
+        assert {".DE", ".ES", ".FR", ".IT"} < set(asked)
+
+
+def test_a_half_of_a_split_key_may_have_no_data(server):
+    publish(server, "OECD", revised(1), "DE")
+    server.script.append(Answer(413))
+    assert by_name(fetch(address("OECD", "XX+DE"))) == {"DE": revised(1)}

@@ -5,7 +5,7 @@ import pytest
 from rootwatch.errors import ConfigError, SourceError
 from rootwatch.sources.sdmx import AgencySettings, Request, Sdmx, find_agency, parse_address
 from tests.rootwatch.sources.sdmx.fetching import address, fetch, only, publish, revised
-from tests.sdmx_server import Answer, envelope
+from tests.sdmx_server import Answer, envelope, fault
 
 VINTAGES = revised(0, 2)
 FIREWALL = "<!DOCTYPE html><html><head><title>Access blocked</title></head><body>x<br></body>"
@@ -35,7 +35,8 @@ def test_a_wrong_key_says_how_to_find_the_right_one(server, agency, country, sai
         Answer(200, ""),
         Answer(200, "DATAFLOW,FREQ,TIME_PERIOD,OBS_VALUE\n"),
         Answer(200, "NoRecordsFound"),
-        Answer(200, '<Error><ErrorMessage code="100"><Text>None</Text></ErrorMessage></Error>'),
+        Answer(200, '<Error><ErrorMessage code="100">No Results Found</ErrorMessage></Error>'),
+        Answer(200, fault(100, "NO_RESULTS")),
     ],
 )
 def test_other_ways_to_say_no_data(server, answer):
@@ -55,6 +56,7 @@ def test_other_ways_to_say_no_data(server, answer):
         Answer(200, "DATAFLOW,FREQ,TIME_PERIOD,OBS_VALUE\nX,Q,2019-Q1,1", {"Content-Length": 99}),
         Answer(200, b"\x1f\x8b\x08\x00"),
         Answer(413, "being prepared"),
+        Answer(200, fault(500, "Internal error")),
         Answer(429),
     ],
 )
@@ -71,7 +73,11 @@ def test_passing_faults_are_tried_again(server, answer):
         (Answer(403, FIREWALL), r"web page \('Access blocked'\) .* firewall .* A key of"),
         (Answer(404, FIREWALL), "its address is wrong"),
         (Answer(301, "", {"Location": "/moved?a=b"}), r"redirects to /moved; .* \[sdmx.ESTAT\]"),
-        (Answer(200, '{"dataSets": []}'), "not SDMX-CSV"),
+        (Answer(200, '{"dataSets": []}'), "SDMX-JSON is not read. Use a service"),
+        (Answer(200, fault(150, "INVALID_DIMENSION")), "an error: INVALID_DIMENSION. A key of"),
+        (Answer(200, envelope(fault(413, "TOO_BIG"))), "too large: TOO_BIG. Fill in more parts"),
+        (Answer(200, fault(100, "Dataset is gone")), r"no data for it \(Dataset is gone\)"),
+        (Answer(404, "No such dataflow: X"), r"no data for it \(No such dataflow: X\)"),
         (Answer(200, "<Structure/>"), "not SDMX data"),
         (Answer(200, "F,TIME_PERIOD,OBS_VALUE\nQ,2019-Q1,1e999\n"), "line 2: .* not a number"),
         (Answer(200, "F,TIME_PERIOD,OBS_VALUE\nQ,2019-Q5,1\n"), "'2019-Q5' is not a period"),
@@ -85,6 +91,22 @@ def test_lasting_faults_are_named_at_once(server, answer, said):
     assert not server.clock.sleeps
     assert len(str(caught.value)) < 900
     assert str(caught.value).isprintable()
+
+
+def test_the_ecb_is_asked_for_the_same_copy_after_a_timeout_and_another_after_a_bad_one(server):
+    server.script.extend([Answer(504), Answer(504), Answer(200, "KEY,TIME_PERIOD,OBS_VA")])
+    assert only(fetch(publish(server, "ECB", VINTAGES))) == VINTAGES
+    first, second, third, fourth = (request.accept for request in server.requests[:4])
+    assert first == second == third != fourth
+
+
+def test_the_bundesbank_has_five_minutes_to_prepare_a_reply(server):
+    server.script.extend([Answer(413, "being prepared")] * 9)
+    assert only(fetch(publish(server, "BBK", VINTAGES))) == VINTAGES
+    assert sum(server.clock.sleeps) >= 300
+    server.script.extend([Answer(413, "being prepared")] * 10)
+    with pytest.raises(SourceError, match=r"too large.* at attempt 10"):
+        fetch(address("BBK", "DE+FR"))
 
 
 def test_a_pause_that_is_asked_for_is_kept(server):
@@ -139,6 +161,8 @@ def test_a_queue_that_never_delivers(server, status, said):
     [
         (" ecb/EXR/EXR.M.USD+GBP..SP00.A ", "ECB/EXR/M.USD+GBP..SP00.A"),
         ("OECD/OECD.SDD,DSD@DF,4.0/DEU.Q.", "OECD/OECD.SDD,DSD@DF,4.0/DEU.Q."),
+        ("ECB/EXR/M.USD/all", "ECB/EXR/M.USD"),
+        ("https://a.invalid/data/F/M.USD/all?format=jsondata", "https://a.invalid/data/F/M.USD"),
         ("BIS/WS/*?format=csv&startPeriod=1999-Q1", "BIS/WS/all?startPeriod=1999-Q1"),
         ("https://a.invalid/rest/data/D%40F/M.A%2BB", "https://a.invalid/rest/data/D@F/M.A+B"),
     ],
@@ -157,6 +181,18 @@ def test_spellings_of_an_address(text, meant):
         ("ECB/RTD/Q?lastNObservations=1", "not 'lastNObservations'"),
         ("ECB/RTD/Q?includeHistory=no", "true or false"),
         ("https://me:s3cret@a.invalid/data/F/K", "no user name"),
+        (
+            "https://stats.bis.org/api/v2/data/dataflow/BIS/WS_CBPOL/1.0/M.CH?format=csv",
+            "SDMX 3.0.* Write BIS/BIS,WS_CBPOL,1.0/M.CH$",
+        ),
+        (
+            "https://ec.europa.eu/eurostat/sdmx/3.0/data/dataflow/ESTAT/une_rt_m/1.0?c[geo]=DE",
+            "Write ESTAT/une_rt_m/all, with the codes of each c",
+        ),
+        (
+            "https://me:s3cret@a.invalid/v2/data/dataflow/X/D%40F/+/M.*",
+            r"Write AGENCY/X,D@F,latest/M.\*, and give .* \[sdmx.AGENCY\]",
+        ),
         ("https://a.invalid/gdp.csv", "Download any other file"),
     ],
 )

@@ -11,6 +11,7 @@ from rootwatch.sources.reading import read_contents
 from rootwatch.sources.sdmx.replies import parse_reply
 from rootwatch.sources.sdmx.series import read_series
 from tests.rootwatch.sources.sdmx.fetching import by_name, only, plain
+from tests.sdmx_server import fault
 
 LOG = "KEY,TIME_PERIOD,OBS_VALUE,ACTION,VALID_FROM,VALID_TO\n"
 NAMESPACE = 'xmlns="http://www.sdmx.org/resources/sdmxml/schemas/v2_1/message"'
@@ -27,6 +28,9 @@ FORMS = {
     "SDMX-CSV 2": (
         "STRUCTURE,STRUCTURE_ID,ACTION,FREQ,AREA,TIME_PERIOD,OBS_VALUE\n"
         "dataflow,A:B(1.0),I,M,DE,2019-M01,1.5\ndataflow,A:B(1.0),D,M,DE,2019-M02,2\n"
+    ),
+    "attributes before the period": (
+        "FREQ,AREA,UNIT_MULT,NOTE,TIME_PERIOD,OBS_VALUE\nM,DE,0,X,2019-01,1.5\n"
     ),
     "months named by a day": "FREQ,AREA,TIME_PERIOD,OBS_VALUE\nM,DE,2019-01-31,1.5\n",
     "TSV with flags": "freq,geo\\TIME_PERIOD\t2019 \t2019-01 \t2019-02 \nM,DE\t: \t1.5 ep\t: c\n",
@@ -122,6 +126,8 @@ def test_a_rebasing_in_a_saved_csv(tmp_path):
         (f"<GenericData {NAMESPACE}><DataSet>", "cut short"),
         (f"<GenericData {NAMESPACE}/>", "no values"),
         (f"<Structure {NAMESPACE}/>", "not SDMX data"),
+        ('{"header": {}, "dataSets": [{"series": {}}]}', "SDMX-JSON.*download it as CSV"),
+        (fault(413, "TOO_BIG"), "too large: TOO_BIG"),
         ("<Envelope><queued><id>1</id></queued></Envelope>", "queued; download again"),
     ],
 )
