@@ -32,7 +32,7 @@ UNDONE_DAYS = 730
 
 
 def verdicts(snapshots, **keys):
-    tests = catalogue.PREFERRED_FOR_VERDICTS
+    tests = catalogue.PREFERRED_FOR_VERDICTS[:2]
     entry = SeriesConfig.parse({"id": "y", "file": "none", "tests": tests, **keys})
     specs, history = list(entry.specs(escalate=True).values()), []
     for snapshot in snapshots:

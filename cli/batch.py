@@ -14,6 +14,7 @@ from cli.test import Several, Switch
 if TYPE_CHECKING:
     from rootwatch.report.robustness import Robustness
 
+_MOST_SERIES_PRINTED = 10
 _MOST_ROWS_PRINTED = 60
 
 
@@ -102,10 +103,14 @@ def _print(warehouse: Path, run_id: str) -> None:
         ((name, series),) = made
         (report,) = (one for one in batch_reports(connection, series, None) if one.name == name)
     brief = sum(len(found.rows) for found in report.series) > _MOST_ROWS_PRINTED
+    many = len(report.series) > _MOST_SERIES_PRINTED
     for found in report.series:
-        print(cell(f"{found.series_id}: {found.agreement} {found.what_matters}").rstrip())
-        if not brief:
+        if not many or len(found.tally) > 1:
+            print(cell(f"{found.series_id}: {found.agreement} {found.what_matters}").rstrip())
+        if not many and not brief:
             _print_rows(found)
+    if many:
+        print_table(("series", "have"), report.totals)
     here = warehouse.relative_to(Path.cwd()) if warehouse.is_relative_to(Path.cwd()) else warehouse
     page = shlex.quote(str(here.with_suffix(".html")))
     print(cell(f"Stored as {name!r} in the view `specifications` of {here}."))

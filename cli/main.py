@@ -7,12 +7,14 @@ from collections.abc import Callable
 
 from cyclopts import App, CycloptsError
 
+from cli.advise import advise
 from cli.batch import batch
 from cli.demo import demo
 from cli.edit import accept, forget, prune, rename, restore, retract
 from cli.init import init
 from cli.inspect import inspect
 from cli.report import report
+from cli.revisions import revisions
 from cli.run import run
 from cli.serve import serve
 from cli.simulate import simulate
@@ -36,8 +38,10 @@ COMMANDS: tuple[Callable[..., int | None], ...] = (
     run,
     test,
     inspect,
+    advise,
     sql,
     status,
+    revisions,
     report,
     batch,
     serve,

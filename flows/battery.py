@@ -19,7 +19,7 @@ from rootwatch.jobs.series_run import SeriesOutcome, SeriesRun
 from rootwatch.verdicts.causes import CAUSE_WORDS
 from tasks.dispatch import dispatch
 from tasks.pool import Pool, open_pool
-from warehouse import results, vintages
+from warehouse import results, revisions, vintages
 from warehouse.alerts import alert_states
 from warehouse.runs import Summary
 
@@ -74,6 +74,7 @@ def update_verdicts(session: Session, runs: Sequence[SeriesRun]) -> None:
         outcomes = find_outcomes(session, wanted)
         with writer.transaction():
             results.store_verdicts(writer, outcomes)
+            revisions.store(writer, due)
             raise_verdict_alerts(session, outcomes, states)
         for outcome in outcomes:
             _log_changes(outcome, states[outcome.series_id].seen_through)

@@ -12,8 +12,15 @@ from rootwatch.shadowing import check_not_hidden
 
 if TYPE_CHECKING:
     from rootwatch.catalogue import *  # noqa: F403
+    from rootwatch.estimates.advice import AdviceResult as AdviceResult
+    from rootwatch.estimates.advice import advise as advise
     from rootwatch.estimates.persistence import PersistenceResult as PersistenceResult
     from rootwatch.estimates.persistence import persistence as persistence
+    from rootwatch.estimates.revisions import RevisionsResult as RevisionsResult
+    from rootwatch.estimates.revisions import revisions as revisions
+    from rootwatch.estimates.rolling_persistence import rolling_persistence as rolling_persistence
+    from rootwatch.estimates.trend_cycle import TrendCycleResult as TrendCycleResult
+    from rootwatch.estimates.trend_cycle import trend_cycle as trend_cycle
     from rootwatch.panels.functions import cips as cips
     from rootwatch.panels.functions import panel as panel
     from rootwatch.result import Result as Result
@@ -35,6 +42,13 @@ _HOMES = {
     "verdict": "rootwatch.verdicts.verdict",
     "PersistenceResult": "rootwatch.estimates.persistence",
     "persistence": "rootwatch.estimates.persistence",
+    "advise": "rootwatch.estimates.advice",
+    "AdviceResult": "rootwatch.estimates.advice",
+    "revisions": "rootwatch.estimates.revisions",
+    "RevisionsResult": "rootwatch.estimates.revisions",
+    "rolling_persistence": "rootwatch.estimates.rolling_persistence",
+    "trend_cycle": "rootwatch.estimates.trend_cycle",
+    "TrendCycleResult": "rootwatch.estimates.trend_cycle",
     "cips": "rootwatch.panels.functions",
     "panel": "rootwatch.panels.functions",
     **_TESTS,

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from rootwatch.methods.breaks.clemente import clemente as clemente
     from rootwatch.methods.breaks.mdf import mdf as mdf
     from rootwatch.methods.breaks.perron_vogelsang import perron_vogelsang as perron_vogelsang
+    from rootwatch.methods.breaks.persistence_change import persistence_change as persistence_change
     from rootwatch.methods.breaks.qll import qll as qll
     from rootwatch.methods.breaks.zivot_andrews import zivot_andrews as zivot_andrews
     from rootwatch.methods.stationarity.kpss import kpss as kpss
@@ -48,14 +49,17 @@ _FAMILIES = {
         "walk_lr", "adf", "dfgls", "pp", "ers", "ng_perron", "union", "smoothed_trend", "half_life",
         "gsadf", "hegy", "local_whittle",
     ),
-    "breaks": ("perron_vogelsang", "clemente", "zivot_andrews", "mdf", "qll", "bai_perron"),
+    "breaks": (
+        "perron_vogelsang", "clemente", "zivot_andrews", "mdf", "qll", "bai_perron",
+        "persistence_change",
+    ),
     "systems": ("cadf", "elliott_jansson", "engle_granger", "johansen"),
 }  # fmt: skip
 HOMES = {
     name: f"rootwatch.methods.{family}.{name}" for family in _FAMILIES for name in _FAMILIES[family]
 }
 NAMES = tuple(HOMES)
-ESTIMATES: tuple[str, ...] = ("persistence",)  # those that a battery can ask for
+ESTIMATES: tuple[str, ...] = ("persistence", "rolling_persistence", "trend_cycle", "advice")
 
 DEFAULT_BATTERY = ("adf", "dfgls", "kpss", "lmc", "uc_lr", "walk_lr")
 DEFAULT_ESTIMATES = ("persistence",)

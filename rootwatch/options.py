@@ -14,7 +14,7 @@ Trend = Literal["n", "c", "ct"]
 Bootstrap = Literal["parametric", "sieve", "wild", "awb"]
 Null = Literal[
     "stationary", "unit_root", "stable", "no_cointegration",
-    "not_explosive", "seasonal_unit_root", "order_one",
+    "not_explosive", "seasonal_unit_root", "order_one", "constant_persistence",
 ]  # fmt: skip
 Gaps = Literal["refuse", "bridge"]
 BootstrapModel = Literal["auto", "ar"]

@@ -19,6 +19,7 @@ NULL_WORDS: dict[str, str] = {
     "no_cointegration": "no cointegration",
     "not_explosive": "no explosive episode",
     "seasonal_unit_root": "seasonal unit roots",
+    "constant_persistence": "constant persistence",
     "order_one": "integration of order 1",
 }
 _TERMS = {"n": "none", "c": "a constant", "ct": "a constant and a trend"}

@@ -60,6 +60,33 @@ GROUP BY series_id, vintage, verdict, borderline ORDER BY vintage"""
 
 _VERDICTS = "FROM verdicts WHERE vintage <= $2 AND series_id IN (SELECT series_id FROM newest)"
 
+# What a table shows of each further estimate, by the heading of its column.
+_ESTIMATES = {
+    "Cycle": """SELECT series_id, arg_max("cycle", period) AS upper, any_value(method) AS lower
+        FROM newest JOIN cycles USING (series_id, vintage) GROUP BY series_id""",
+    "Left, last window": """SELECT series_id, arg_max([share, low, high], period) AS upper,
+            '' AS lower
+        FROM newest JOIN rolling_persistence USING (series_id, vintage) GROUP BY series_id""",
+    "Advice": """SELECT series_id, transform AS upper, trend AS lower
+        FROM newest JOIN advice USING (series_id, vintage)""",
+    # It rests on the whole archive, so a table of an earlier date does without it.
+    "Mean revision": """SELECT series_id, mean AS upper, bias_pvalue AS lower
+        FROM newest JOIN revision_summary USING (series_id)
+        SEMI JOIN (SELECT series_id, max(vintage) AS vintage FROM vintages GROUP BY series_id)
+        USING (series_id, vintage)""",
+}
+
+_CYCLES = """
+SELECT series_id, list(period ORDER BY period) AS periods,
+    list(real_time ORDER BY period) AS real_time, list(c.cycle ORDER BY period) AS latest
+FROM newest JOIN cycles c USING (series_id, vintage) JOIN real_time_cycles USING (series_id, period)
+GROUP BY series_id"""
+
+_ROLLING = """
+SELECT series_id, list(period ORDER BY period) AS periods, list(share ORDER BY period) AS share,
+    list(low ORDER BY period) AS low, list(high ORDER BY period) AS high
+FROM newest JOIN rolling_persistence USING (series_id, vintage) GROUP BY series_id"""
+
 _CHANGES = """
 SELECT series_id, vintage, previous_vintage, previous, verdict, cause, borderline
 FROM verdict_changes WHERE vintage <= $2 AND series_id IN (SELECT series_id FROM newest)
@@ -145,6 +172,7 @@ class Reader:
     def assessments(self) -> list[VintageReport]:
         findings = self._by_series(_FINDINGS)
         samples = {row["sample_key"]: _sample(row) for row in self._rows(_SAMPLES)}
+        estimates = {heading: self._by_series(query) for heading, query in _ESTIMATES.items()}
         found = {}
         for row in self._rows(_SERIES):
             specification = json.loads(row.pop("specification"))
@@ -156,6 +184,11 @@ class Reader:
                 half_life=_half_life(verdict),
                 band=None if band[0] is None else band,
                 permanent_probability=verdict.get("permanent_probability"),
+                estimates={
+                    heading: (own["upper"], own["lower"])
+                    for heading, rows in estimates.items()
+                    for own in rows[row["series_id"]]
+                },
                 sentence=verdict.get("sentence"),
                 caveats=verdict.get("caveats") or (),
                 specification=specification,
@@ -167,6 +200,7 @@ class Reader:
     def overview(self, name: str, tests: Sequence[str] = ()) -> Overview:
         """With `tests`, only those and the ones that decide a verdict."""
         history, changes, releases = map(self._by_series, (_HISTORY, _CHANGES, _RELEASES))
+        cycles, rolling = self._by_series(_CYCLES), self._by_series(_ROLLING)
         dossiers = [
             SeriesReport(
                 _only(latest, tests),
@@ -176,6 +210,8 @@ class Reader:
                 ],
                 [Change(**row) for row in changes[latest.series_id]],
                 next(map(_release, releases[latest.series_id]), None),
+                next(iter(cycles[latest.series_id]), None),
+                next(iter(rolling[latest.series_id]), None),
             )
             for latest in self.assessments()
         ]

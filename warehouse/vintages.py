@@ -161,7 +161,7 @@ class Intake:
         writer.upsert("vintages", _VINTAGE, self._added)
         writer.update("vintages", _VINTAGE, self._tallies)  # those after an out-of-order arrival
         if self._archives:
-            writer.insert("observations", self._observations())
+            writer.insert("observations", as_observations(self._archives))
 
     def _keep_superseded(self, writer: Writer) -> None:
         writer.connection.register("replaced", pd.concat(self._superseded))
@@ -170,14 +170,15 @@ class Intake:
             FROM replaced r JOIN _rootwatch.vintages v USING (series_id, vintage)""")
         writer.connection.unregister("replaced")
 
-    def _observations(self) -> pd.DataFrame:
-        rows = np.concatenate([archive.rows for archive in self._archives.values()])
-        counts = [archive.rows.size for archive in self._archives.values()]
-        names = {"period": "period", "realtime_start": "start", "realtime_end": "end"}
-        return pd.DataFrame(
-            {
-                "series_id": np.repeat(np.array(list(self._archives), object), counts),
-                "value": rows["value"].copy(),
-                **{column: rows[part].astype("M8[us]") for column, part in names.items()},
-            }
-        )
+
+def as_observations(archives: Mapping[str, Archive]) -> pd.DataFrame:
+    rows = np.concatenate([archive.rows for archive in archives.values()])
+    counts = [archive.rows.size for archive in archives.values()]
+    names = {"period": "period", "realtime_start": "start", "realtime_end": "end"}
+    return pd.DataFrame(
+        {
+            "series_id": np.repeat(np.array(list(archives), object), counts),
+            "value": rows["value"].copy(),
+            **{column: rows[part].astype("M8[us]") for column, part in names.items()},
+        }
+    )

@@ -33,7 +33,7 @@ class Caveat:
 
 def for_test(sample: Sample, method: Method) -> tuple[Caveat, ...]:
     """The caveats that bear on this test."""
-    found = [] if method.needs_seasons else [sample.once("seasons", lambda: _seasonality(sample))]
+    found = [] if method.needs_seasons else [sample.once("seasons", lambda: seasonality(sample))]
     found += [Caveat("forecast", text) for text in sample.forecasts]
     if method.null != "not_explosive":
         found.append(sample.once("episode", lambda: _episode(sample)))
@@ -138,7 +138,7 @@ def _episode(sample: Sample) -> Caveat | None:
     )
 
 
-def _seasonality(sample: Sample) -> Caveat | None:
+def seasonality(sample: Sample) -> Caveat | None:
     """An F test of seasonal means in growth, strict enough to spare adjusted data."""
     seasons = {"Q": 4, "M": 12}.get(sample.frequency or "", 0)
     if sample.seasons or not seasons or sample.nobs < 3 * seasons:
@@ -161,7 +161,7 @@ def _seasonality(sample: Sample) -> Caveat | None:
 def unmodelled_trend(sample: Sample, trend: object) -> Caveat | None:
     if trend not in ("n", "c") or sample.regimes or sample.x is not None:
         return None
-    if not sample.once("trending", lambda: _drifts(sample.y) or _follows_a_line(sample)):
+    if not sample.once("trending", lambda: drifts(sample.y) or _follows_a_line(sample)):
         return None
     return Caveat(
         "trend",
@@ -169,7 +169,7 @@ def unmodelled_trend(sample: Sample, trend: object) -> Caveat | None:
     )
 
 
-def _drifts(y: Floats) -> bool:
+def drifts(y: Floats) -> bool:
     # Averages over blocks are nearly independent even when growth is persistent.
     blocks = np.diff(y[np.linspace(0, y.size - 1, 11).astype(int)])
     return bool(abs(blocks.mean()) * np.sqrt(blocks.size) > _STEADY_DRIFT * blocks.std(ddof=1))

@@ -12,6 +12,7 @@ from rootwatch.bootstrap.method import Findings, Method, NullModel, Tabled
 from rootwatch.computation import Outcome
 from rootwatch.errors import ConfigError, UntestableError
 from rootwatch.models.noise import BLOCK, Noise
+from rootwatch.models.null_models import ArmaCycle
 from rootwatch.options import Bootstrap, Resampling
 from rootwatch.result import Result
 from rootwatch.sample import Batch, Sample

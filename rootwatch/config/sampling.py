@@ -13,7 +13,7 @@ from rootwatch.data.aggregation import lowest
 from rootwatch.data.calendars import count_forecasts, first_days, first_gap, period_start, span
 from rootwatch.data.periods import label
 from rootwatch.data.series import Days, Frequency, Snapshot
-from rootwatch.data.transforms import TRANSFORMS
+from rootwatch.data.transforms import transform_named
 from rootwatch.errors import UntestableError
 from rootwatch.options import Gaps
 from rootwatch.sample import Sample
@@ -151,7 +151,9 @@ def _window(
     firsts = [period_start(recipe.start, frequency) if recipe.start else np.datetime64(date.min)]
     lasts = [span(recipe.end)[1] if recipe.end else np.datetime64(date.max)]
     for part, snapshot in zip(parts, snapshots, strict=True):
-        firsts += list(snapshot.periods[TRANSFORMS[part.transform_name()].lost :][:1])
+        firsts += list(
+            snapshot.periods[transform_named(part.transform_name(), frequency).lost :][:1]
+        )
         lasts += list(snapshot.periods[-1:])
     return max(firsts), min(lasts)
 
@@ -166,7 +168,7 @@ def _cut(
     periods = snapshot.periods
     start, stop = np.searchsorted(periods, first), np.searchsorted(periods, last, side="right")
     # A difference at the start of the window draws on the periods just before it.
-    for _ in range(TRANSFORMS[part.transform_name()].lost):
+    for _ in range(transform_named(part.transform_name(), frequency).lost):
         if start and not first_gap(periods[start - 1 : start + 1], frequency):
             start -= 1
     return Snapshot(snapshot.vintage, periods[start:stop], snapshot.values[start:stop])
@@ -180,7 +182,8 @@ def _transformed(
         part.transform_name(),
         with_every_period(cut.values, cut.periods, frequency),
     )
-    transform, subject = TRANSFORMS[name], "the series" if tested else f"the covariate {part.name}"
+    transform = transform_named(name, frequency)
+    subject = "the series" if tested else f"the covariate {part.name}"
     missing = np.isnan(values)
     way_out = "set start or end to avoid it"
     check_gaps(missing, gaps, subject, lambda at: label(periods[at], frequency), way_out)
@@ -195,8 +198,8 @@ def _transformed(
     for at in np.flatnonzero(~np.isfinite(result))[:1]:
         when = label(periods[at + transform.lost], frequency)
         raise UntestableError(f"the transform {name} divides by zero in {subject} at {when}")
-    reach = np.flatnonzero(missing)[:, None] + np.arange(transform.lost + 1)
-    guessed = periods[reach[reach < periods.size]]
+    with np.errstate(all="ignore"):
+        guessed = periods[transform.lost :][np.isnan(transform.apply(values))]
     return Snapshot(cut.vintage, periods[transform.lost :], result), guessed
 
 
@@ -218,7 +221,7 @@ def undated_sample(inputs: Sequence[SeriesInput], gaps: Gaps, exclude: Exclude) 
 def _undated_values(part: SeriesInput) -> Floats:
     """NaN stands for what a difference uses up, so that positions stay those of the file."""
     name, values = part.transform_name(), part.snapshot.values
-    transform = TRANSFORMS[name]
+    transform = transform_named(name, None)
     if transform.needs_positive and (values <= 0).any():
         at = int(np.argmax(values <= 0))
         raise UntestableError(

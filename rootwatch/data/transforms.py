@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kernels.jit import Floats
+from rootwatch.errors import ConfigError, UntestableError
+from rootwatch.options import unknown
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,7 @@ def _growth(values: Floats) -> Floats:
     return values[1:] / values[:-1] - 1
 
 
-TRANSFORMS = {
+_BY_PERIOD = {
     "none": Transform(lambda y: y),
     "log": Transform(np.log, 0, True),
     "log100": Transform(lambda y: 100 * np.log(y), 0, True),
@@ -32,5 +34,22 @@ TRANSFORMS = {
     "dgrowth": Transform(lambda y: np.diff(_growth(y)), 2),
 }
 
+_OVER_A_YEAR = {"yoy": "log100", "sdiff": "none"}  # the change of which
+_PERIODS_IN_A_YEAR = {"A": 1, "Q": 4, "M": 12, "W": 52}
+TRANSFORMS = (*_BY_PERIOD, *_OVER_A_YEAR)
+
 FROM_FILE = "fred_md"  # take the transform from the code in the file
 FRED_MD_CODES = {1: "none", 2: "diff", 3: "diff2", 4: "log", 5: "dlog", 6: "dlog2", 7: "dgrowth"}
+
+
+def transform_named(name: str, frequency: str | None) -> Transform:
+    if name not in TRANSFORMS:
+        raise ConfigError(unknown("transform", name, TRANSFORMS))
+    if name in _BY_PERIOD:
+        return _BY_PERIOD[name]
+    if (year := _PERIODS_IN_A_YEAR.get(frequency or "")) is None:
+        raise UntestableError(f"the transform {name} needs years, quarters, months or weeks")
+    level = _BY_PERIOD[_OVER_A_YEAR[name]]
+    return Transform(
+        lambda y: level.apply(y)[year:] - level.apply(y)[:-year], year, level.needs_positive
+    )

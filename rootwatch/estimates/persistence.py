@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from html import escape
 from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -12,9 +11,10 @@ from pydantic import Field
 from rootwatch.bootstrap.engine import Seed, treated_sample, whole_seed
 from rootwatch.bootstrap.fitted_test import TestSpec, prepared
 from rootwatch.computation import Estimator, Outcome, Quantity
-from rootwatch.data.formats import format_band, format_share, plain, printable
+from rootwatch.data.formats import format_band, format_share, printable
 from rootwatch.errors import UntestableError
 from rootwatch.estimates.diagnosis import Diagnoser, Diagnosis
+from rootwatch.estimates.shown import Shown
 from rootwatch.methods.help_pages import documented
 from rootwatch.methods.unit_root.walk_lr import WalkLr
 from rootwatch.models.average import posterior
@@ -47,18 +47,23 @@ class Persistence(Estimator):
     def seconds(self, nobs: int) -> float:
         return (4e-4 if self.trend == "ct" else 2e-4) * nobs
 
-    def estimate(self, sample: Sample) -> Outcome:
-        sample = prepared(sample, TestSpec(WalkLr(), Resampling()))
+    def periods_ahead(self, sample: Sample) -> dict[float, int]:
+        """Of each horizon. Raises UntestableError."""
         per_year = sample.periods_a_year
         usual = [years * (1 if per_year else UNDATED_YEAR) for years in _YEARS]
-        horizons = sorted(set(self.horizons or usual))
-        periods = np.round(np.array(horizons) * (per_year or 1)).astype(np.int64)
-        if self.horizons and not 1 <= periods[0] <= periods[-1] <= _FURTHEST:
+        ahead = {h: round(h * (per_year or 1)) for h in sorted(self.horizons or usual)}
+        nearest, furthest = min(ahead.values()), max(ahead.values())
+        if self.horizons and not 1 <= nearest <= furthest <= _FURTHEST:
             raise UntestableError(
                 f"horizons should lie from 1 to {_FURTHEST:,} periods ahead, and these reach from "
-                f"{periods[0]:,} to {periods[-1]:,}"
+                f"{nearest:,} to {furthest:,}"
             )
-        periods = np.clip(periods, 1, _FURTHEST)
+        return ahead
+
+    def estimate(self, sample: Sample) -> Outcome:
+        sample = prepared(sample, TestSpec(WalkLr(), Resampling()))
+        per_year, horizons = sample.periods_a_year, self.periods_ahead(sample)
+        periods = np.clip(list(horizons.values()), 1, _FURTHEST)
         found = posterior(sample, self.trend, periods, per_year or UNDATED_YEAR, self.seed)
         ends = found.quantiles([0.5, (1 - self.level) / 2, (1 + self.level) / 2]).tolist()
         bands = [
@@ -135,26 +140,17 @@ class Remaining:
         return pd.DataFrame(list(self.bands.values()), pd.Index(horizons, name="horizon"))
 
 
-def as_records(remaining: pd.DataFrame) -> Any:
-    return plain(remaining.reset_index().to_dict("records"))
-
-
-def plot_remaining(remaining: pd.DataFrame, unit: str, ax: "Axes | None") -> "Axes":
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.subplots()[1]
+def draw_remaining(remaining: pd.DataFrame, unit: str, ax: "Axes") -> None:
     horizons = [0, *remaining.index]
     share, low, high = (100 * np.append(1, remaining[end]) for end in Band._fields)
     ax.fill_between(horizons, low, high, alpha=0.2, linewidth=0)
     ax.plot(horizons, share, marker="o")
     ax.axhline(0, color="grey", linewidth=0.8)
     ax.set(xlabel=f"{unit.capitalize()} after a shock", ylabel="Share that is left, %")
-    return ax
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PersistenceResult:
+class PersistenceResult(Shown):
     """How much of a shock is left at each horizon.
 
     Attributes
@@ -200,39 +196,12 @@ class PersistenceResult:
     seed: int
     _lines: Sequence[str]
 
-    def to_dict(self) -> dict[str, Any]:
-        """Everything, ready for `json.dumps`.
-
-        Returns
-        -------
-        dict
-            The attributes by name. `remaining` is a list with a dict for each horizon.
-        """
-        own = {name: value for name, value in vars(self).items() if not name.startswith("_")}
-        return dict(plain(own | {"remaining": as_records(self.remaining)}))
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the share that is left, with its band.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw. By default, in a new figure.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The axes drawn on.
-        """
-        return plot_remaining(self.remaining, self.horizon_unit, ax)
+    def _draw(self, ax: "Axes") -> None:
+        draw_remaining(self.remaining, self.horizon_unit, ax)
 
     def __repr__(self) -> str:
         name = f"{printable(self.series)}: " if self.series else ""
         return "\n".join([f"{name}{self.start} to {self.end}", *self._lines, self.sentence])
-
-    def _repr_html_(self) -> str:
-        table, _, sentence = map(escape, repr(self).rpartition("\n"))
-        return f"<pre>{table}</pre><p>{sentence}</p>"
 
 
 @documented

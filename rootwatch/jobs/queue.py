@@ -18,9 +18,8 @@ Outcomes = Mapping[str, Outcome]  # by the key of their computation
 
 
 def sample_key(sample: Sample) -> str:
-    arrays = (
-        array.tobytes() for array in (sample.y, sample.x, sample.periods) if array is not None
-    )
+    parts = sample.y, sample.x, sample.periods, sample.uncut.y if sample.uncut else None
+    arrays = (array.tobytes() for array in parts if array is not None)
     content = hashlib.sha256(b"|".join(arrays)).hexdigest()
     regimes = astuple(sample.regimes), sample.search
     bridges = np.flatnonzero(~sample.observed).tolist(), sample.gaps, plain(sample.episodes)

@@ -8,8 +8,6 @@ from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
 
-import numpy as np
-
 from rootwatch.computation import Computation, Outcome
 from rootwatch.config.battery import Battery
 from rootwatch.config.recipe import SeriesInput
@@ -19,7 +17,7 @@ from rootwatch.errors import UntestableError
 from rootwatch.jobs.queue import JobQueue
 from rootwatch.jobs.series_run import ResultLink, SeriesOutcome, SeriesRun
 from rootwatch.sample import Sample
-from rootwatch.sample.bridges import with_bridges
+from rootwatch.sample.bridges import differenced
 from rootwatch.verdicts import causes
 from rootwatch.verdicts.plan import Draft
 
@@ -74,7 +72,7 @@ def plan(
             continue
         keys, differences = queue.ask(sample, run.computations), None
         if run.on_differences:
-            differences = queue.ask(_differenced(sample), {"": run.on_differences})[""]
+            differences = queue.ask(differenced(sample), {"": run.on_differences})[""]
         # A copy, which does not keep the fits that the tests leave on the sample.
         planned[vintage] = PlannedVintage(keys, differences, inputs, replace(sample))
     return Plan(run, planned)
@@ -181,10 +179,3 @@ def _links(plan: Plan) -> Iterator[ResultLink]:
             yield ResultLink(day, key, differenced=False, deciding=name in deciding)
         if planned.differences:
             yield ResultLink(day, planned.differences, differenced=True, deciding=False)
-
-
-def _differenced(sample: Sample) -> Sample:
-    assert sample.periods is not None
-    changes = Sample(np.diff(sample.y), None, sample.periods[1:], sample.frequency)
-    unknown = ~(sample.observed[1:] & sample.observed[:-1])
-    return with_bridges(replace(changes, seasons=sample.seasons, name=sample.name), unknown)

@@ -66,6 +66,8 @@ class VintageReport:
     caveats: Sequence[str] = ()
     band: tuple[float, float, float] | None = None  # the share left after five years, and its ends
     permanent_probability: float | None = None
+    # The upper and the lower line of a table's column, by its heading, for each further estimate.
+    estimates: Mapping[str, tuple[Any, Any]] = field(default_factory=dict)
 
     @property
     def alpha(self) -> float:
@@ -116,6 +118,8 @@ class SeriesReport:
     history: Sequence[Step]  # oldest first
     changes: Sequence[Change]
     release: Release | None
+    cycles: Mapping[str, Sequence[Any]] | None = None  # periods, real_time and latest
+    rolling: Mapping[str, Sequence[Any]] | None = None  # periods, share, low and high
 
 
 @dataclass(frozen=True)

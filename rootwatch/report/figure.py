@@ -3,6 +3,7 @@
 import io
 import textwrap
 import warnings
+from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,6 +13,7 @@ import numpy as np
 from rootwatch.bootstrap.pvalues import percentiles
 from rootwatch.data.formats import printable
 from rootwatch.errors import ConfigError
+from rootwatch.estimates.shown import Shown
 from rootwatch.report import words
 from rootwatch.report.chart import STYLES, Chart, Line, Style
 from rootwatch.report.facts import ResultRow
@@ -44,13 +46,28 @@ def check_plot_path(path: Path) -> None:
 
 def plot(found: OneOff, path: Path) -> None:
     """The series, its breaks, trend and cycle, and each statistic against its draws."""
+    _save(lambda: _figure(found), path)
+
+
+def save_plot(found: Shown, path: Path) -> None:
+    def figure() -> "Figure":
+        from matplotlib.figure import Figure
+
+        axes = found.plot((whole := Figure(figsize=(8, 3.5), layout="constrained")).subplots())
+        axes.set_title(repr(found).partition("\n")[0])
+        return whole
+
+    _save(figure, path)
+
+
+def _save(figure: Callable[[], "Figure"], path: Path) -> None:
     check_plot_path(path)
     import matplotlib
 
     image = io.BytesIO()
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # it is drawn as a box
-        _figure(found).savefig(image, format=path.suffix[1:].lower(), dpi=160)
+        figure().savefig(image, format=path.suffix[1:].lower(), dpi=160)
     replace_file(path, image.getvalue())
 
 

@@ -83,6 +83,7 @@ def _series_charts(dossier: SeriesReport) -> Iterator[Chart]:
         yield from release_charts(dossier.release, logged="log" in units)
     if latest.sample:
         yield from sample_charts(latest.sample, list(latest.findings.values()), units)
+    yield from vintage_charts.estimate_charts(dossier, units)
     yield from pvalue_charts(dossier)
     yield from vintage_charts.root_chart(dossier)
 

@@ -1,5 +1,6 @@
 """What a batch's specifications say of one series: their verdicts, and which choice matters."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -133,3 +134,20 @@ class Robustness:
 class BatchReport:
     name: str
     series: Sequence[Robustness]
+
+    @property
+    def totals(self) -> list[tuple[int, str]]:
+        """How many series have each verdict throughout, and each kind of caveat."""
+        verdicts = Counter(
+            VERDICTS[one.tally[0][0]] if len(one.tally) == 1 else "a verdict that varies"
+            for one in self.series
+        )
+        # Caveats of one kind differ only in their dates and numbers.
+        kinds = Counter(
+            kind
+            for one in self.series
+            for kind in dict.fromkeys(
+                re.sub(r"\d[\w%-]*", "…", re.split(r"\. ", t)[0]).rstrip(".") for t in one.notes
+            )
+        )
+        return [(count, what) for tally in (verdicts, kinds) for what, count in tally.most_common()]

@@ -15,6 +15,7 @@ from rootwatch.sample.bridges import runs
 from rootwatch.sample.seasons import remove_seasons
 
 _BAND = 1.96
+_NO_GAP = "It shows what this test fitted. It is no output gap: later releases overturn it."
 _COMPONENTS = {"trend", "cycle", "trend_se"}
 
 
@@ -94,9 +95,7 @@ def _components(sample: Sample, finding: ResultRow, units: str) -> Iterator[Char
         Line("Series", "backdrop", periods, trend + cycle),
     ]
     note = "The bands take the fitted parameters as known."
-    yield Chart(f"Trend, from {name}", "Period", units, lines, note=note)
+    yield Chart(f"Diagnostic of {name}: its trend", "Period", units, lines, note=note)
     line = Line("Cycle, with 95% band", "fit", periods, cycle, spread)
     zero = Rule("", "threshold", [0], "y")
-    yield Chart(
-        f"Cycle, from {name}", "Period", units, [line], [zero], "The series less its trend."
-    )
+    yield Chart(f"Diagnostic of {name}: its cycle", "Period", units, [line], [zero], _NO_GAP)

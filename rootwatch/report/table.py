@@ -78,8 +78,11 @@ def tabulate(assessments: Sequence[VintageReport], tests: Sequence[str]) -> Tabl
         verdicts = ((words.VERDICTS[a.verdict], "(borderline)" * a.borderline) for a in assessments)
         columns.append(_text("Verdict", verdicts))
     if any(a.band for a in assessments):
-        columns.append(Column("Left after 5 years", [_band(a) for a in assessments]))
+        columns.append(Column("Left after 5 years", [_band(a.band) for a in assessments]))
         columns.append(Column("P(permanent)", [_probability(a) for a in assessments]))
+    for heading in dict.fromkeys(heading for a in assessments for heading in a.estimates):
+        cells = [_estimate(*a.estimates.get(heading, ("", ""))) for a in assessments]
+        columns.append(Column(heading, cells))
     nulls = dict.fromkeys(NULL_WORDS[catalogue.find(test).null] for test in tests)
     caption = "Tests " + words.listed(f"for {null.removeprefix('no ')}" for null in nulls)
     return Table(caption, columns, note(assessments, findings, mixed))
@@ -89,11 +92,21 @@ def _text(heading: str, pairs: Iterable[tuple[str, str]]) -> Column:
     return Column(heading, [(Cell(printable(upper)), Cell(lower)) for upper, lower in pairs])
 
 
-def _band(assessment: VintageReport) -> Pair:
-    if assessment.band is None:
+def _band(band: Sequence[float] | None) -> Pair:
+    if band is None:
         return Cell(), Cell()
-    share, _, ends = format_band(*assessment.band).replace("-", "−").partition(" ")
-    return Cell(share, assessment.band[0]), Cell(ends)
+    share, _, ends = format_band(*band).replace("-", "−").partition(" ")
+    return Cell(share, band[0]), Cell(ends)
+
+
+def _estimate(upper: str | float | list[float], lower: str | float) -> Pair:
+    """Text, a band, or a number; with text or a p-value beneath it."""
+    if isinstance(upper, list):
+        return _band(upper)
+    return (
+        Cell(upper) if isinstance(upper, str) else Cell(words.number(upper), upper),
+        Cell(lower) if isinstance(lower, str) else Cell(f"[{format_pvalue(lower)}]", lower),
+    )
 
 
 def _probability(assessment: VintageReport) -> Pair:

@@ -6,6 +6,13 @@ from rootwatch.report import words
 from rootwatch.report.facts import ResultRow, VintageReport
 from rootwatch.result import bridge_rows
 
+_ESTIMATES = {
+    "Cycle": "Cycle is the series less its trend in the last period, with the filter beneath.",
+    "Left, last window": "Left, last window is for the newest rolling window alone.",
+    "Advice": "Advice is the transform that makes it stationary, with its terms beneath.",
+    "Mean revision": "Mean revision is from first release to two years on, with its p-value.",
+}
+
 
 def note(assessments: Sequence[VintageReport], findings: Sequence[ResultRow], mixed: bool) -> str:
     """`mixed`: some p-values are a bootstrap's and others a table's."""
@@ -38,6 +45,9 @@ def _sentences(
             "P(permanent) is the probability of a stochastic trend. Both average over models with "
             "and without a unit root."
         )
+    yield from (
+        text for name, text in _ESTIMATES.items() if any(name in a.estimates for a in assessments)
+    )
     if versions := _either(f.version for f in findings if f.version):
         yield f"Computed with rootwatch {versions}."
 

@@ -1,8 +1,9 @@
 """Charts across vintages: the data, its revisions, the p-values and how long shocks last."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -120,3 +121,33 @@ def bars(dossiers: Sequence[SeriesReport]) -> list[Bar]:
             left, point, right = map(place, (p.half_life_low, p.half_life_years, p.half_life_high))
             found.append(Bar(dossier, left, point, right, half_life_text(p)))
     return sorted(found, key=lambda bar: (bar.point, bar.left))
+
+
+def estimate_charts(dossier: SeriesReport, units: str) -> Iterator[Chart]:
+    """Of the cycle and of rolling persistence, where the configuration asks for them."""
+
+    def lines(found: Mapping[str, Sequence[Any]], *drawn: tuple[str, str, str]) -> list[Line]:
+        periods = np.array(found["periods"], "M8[D]")
+        return [
+            Line(label, style, periods, np.array(found[key], float)) for key, label, style in drawn
+        ]
+
+    zero = Rule("", "threshold", [0], "y")
+    if dossier.cycles:
+        both = lines(
+            dossier.cycles,
+            ("latest", "As it looks now", "data"),
+            ("real_time", "As it looked at the time", "before"),
+        )
+        note = "The series less its trend: for GDP, the output gap. A random walk yields one too."
+        yield Chart("The cycle, then and now", "Period", units, both, [zero], note)
+    if dossier.rolling:
+        band = lines(
+            dossier.rolling,
+            ("share", "Share", "fit"),
+            ("low", "Its band", "backdrop"),
+            ("high", "", "backdrop"),
+        )
+        yield Chart(
+            "What is left of a shock, by window", "End of the window", "share", band, [zero]
+        )

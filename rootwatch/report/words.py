@@ -28,6 +28,8 @@ _TRANSFORMS = {
     "dlog2": "Δ² log",
     "pct": "% change",
     "dgrowth": "Δ growth",
+    "yoy": "100 Δ log over a year",
+    "sdiff": "Δ over a year",
 }
 
 

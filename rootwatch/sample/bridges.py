@@ -77,3 +77,10 @@ def clean_rows(sample: Sample, reach: int, coefficients: int = 0) -> Mask:
             f"minimum is {coefficients + _SPARE_ROWS}: exclude less, or use fewer lags"
         )
     return clean
+
+
+def differenced(sample: Sample) -> Sample:
+    periods = None if sample.periods is None else sample.periods[1:]
+    changes = Sample(np.diff(sample.y), None, periods, sample.frequency)
+    unknown = ~(sample.observed[1:] & sample.observed[:-1])
+    return with_bridges(replace(changes, seasons=sample.seasons, name=sample.name), unknown)

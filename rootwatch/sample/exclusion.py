@@ -33,12 +33,17 @@ def span_ends(span: Any) -> tuple[Any, Any]:
     return first, last
 
 
-def with_exclusions(sample: Sample, exclude: Exclude, lenient: bool = False) -> Sample:
+def excluded_rows(sample: Sample, exclude: Exclude, lenient: bool = False) -> Mask:
     """If `lenient`, a span may lie outside the sample, as it does for an early vintage."""
     if exclude is None or (isinstance(exclude, str) and exclude == "none"):
-        return sample
+        return np.zeros(sample.nobs, bool)
     searched = isinstance(exclude, str) and exclude == "auto"
-    rows = find_episodes(sample) if searched else _given(sample, exclude, lenient)
+    return find_episodes(sample) if searched else _given(sample, exclude, lenient)
+
+
+def with_exclusions(sample: Sample, exclude: Exclude, lenient: bool = False) -> Sample:
+    rows = excluded_rows(sample, exclude, lenient)
+    searched = isinstance(exclude, str) and exclude == "auto"
     if not rows.any():
         return sample
     kept = np.flatnonzero(~rows & sample.observed)
@@ -57,7 +62,9 @@ def with_exclusions(sample: Sample, exclude: Exclude, lenient: bool = False) -> 
         )
     spans = tuple((sample.when(first), sample.when(last)) for first, last in runs(rows))
     positions = tuple(np.flatnonzero(rows).tolist())
-    marked = replace(sample, excluded=positions, episodes=spans, notes=tuple(notes))
+    marked = replace(
+        sample, excluded=positions, episodes=spans, notes=tuple(notes), uncut=replace(sample)
+    )
     return with_bridges(marked, rows)
 
 

@@ -72,6 +72,7 @@ class Sample(_Memo):
     gaps: tuple[int, ...] = ()  # rows that lacked a value, or a part of one
     excluded: tuple[int, ...] = ()
     episodes: tuple[tuple[Any, Any], ...] = ()  # the excluded spans, also those cut off its ends
+    uncut: "Sample | None" = None  # as it was before they were excluded
     labels: "pd.Index[Any] | None" = None  # the user's own, where they are no calendar periods
     per_year: float | None = None  # observations, where those labels are times
     x_names: tuple[str | None, ...] = ()  # one for each covariate, or none

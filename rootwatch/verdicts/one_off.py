@@ -10,7 +10,6 @@ from rootwatch.config.sampling import build_sample
 from rootwatch.config.series import SeriesConfig
 from rootwatch.data.formats import plain
 from rootwatch.errors import ConfigError, UntestableError
-from rootwatch.estimates.persistence import as_records
 from rootwatch.ingest.one_source import read_source
 from rootwatch.methods.compile_ahead import compile_side_by_side
 from rootwatch.result import Result
@@ -44,7 +43,7 @@ class OneOff:
             **(verdict_columns(self.verdict) if self.verdict else {}),
         }
         if self.verdict and self.verdict.remaining:
-            summary["remaining"] = as_records(self.verdict.remaining.frame())
+            summary["remaining"] = self.verdict.remaining.frame().reset_index().to_dict("records")
         return plain(summary) | {"results": done + refused}
 
 

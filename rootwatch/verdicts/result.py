@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from rootwatch.data.formats import format_pvalue, plain, printable
-from rootwatch.estimates.persistence import as_records, plot_remaining
+from rootwatch.data.formats import format_pvalue, printable
+from rootwatch.estimates.persistence import draw_remaining
+from rootwatch.estimates.shown import Shown
 from rootwatch.result import NULL_WORDS, Result, bridge_rows
 from rootwatch.verdicts.rule import Verdict, format_half_life
 
@@ -19,7 +20,7 @@ COLUMNS = ("test", "null", "statistic", "p-value", "tabled p", "lags", "draws")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class VerdictResult:
+class VerdictResult(Shown):
     """What a battery found: the verdict, how long shocks last, and each test's result.
 
     It prints as a table, as `rootwatch test` does.
@@ -79,32 +80,8 @@ class VerdictResult:
     remaining: pd.DataFrame
     permanent_probability: float
 
-    def to_dict(self) -> dict[str, Any]:
-        """Everything but the draws, ready for `json.dumps`.
-
-        Returns
-        -------
-        dict
-            The attributes by name. Dates become text, and infinity "inf".
-        """
-        own = {name: value for name, value in vars(self).items() if not name.startswith("_")}
-        results = {name: result.to_dict() for name, result in self.results.items()}
-        return dict(plain(own | {"results": results, "remaining": as_records(self.remaining)}))
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the share of a shock that is left, with its band.
-
-        Parameters
-        ----------
-        ax : matplotlib.axes.Axes, optional
-            Where to draw. By default, in a new figure.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-            The axes drawn on.
-        """
-        return plot_remaining(self.remaining, self.half_life_unit, ax)
+    def _draw(self, ax: "Axes") -> None:
+        draw_remaining(self.remaining, self.half_life_unit, ax)
 
     def _heading(self) -> str:
         first = next(iter(self.results.values()))

@@ -65,7 +65,7 @@ def library():
         members = [field.name for field in dataclasses.fields(kind)]
         found[f"rootwatch.{kind.__name__}"] = {
             "ordered": [name for name in members if not name.startswith("_")],
-            "names": sorted({name for name in (*members, *vars(kind)) if not name.startswith("_")}),
+            "names": sorted({name for name in (*members, *dir(kind)) if not name.startswith("_")}),
         }
     return found
 
