@@ -124,6 +124,7 @@ def _overview(config: Path) -> int:
     from flows.runtime import health
     from rootwatch.config.salvage import salvage
     from warehouse.published import reading, records
+    from warehouse.withheld import reminders
 
     settings, failures = health.configuration(config)
     path = salvage(config)[1] if failures else None
@@ -135,7 +136,7 @@ def _overview(config: Path) -> int:
             connection, "SELECT count(DISTINCT series_id) s, count(*) v FROM vintages"
         )
         recorded = health.failures_of(connection, last)
-        concerns = list(health.concerns(connection, settings))
+        concerns = [*health.concerns(connection, settings), *reminders(connection)]
         alerts = records(connection, "FROM alerts ORDER BY raised_at DESC, vintage DESC LIMIT 10")
     print(f"{path}: {size['s']} series, {size['v']} vintage(s)")
     if last:

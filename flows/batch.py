@@ -16,6 +16,7 @@ from rootwatch.config.panels import fits
 from rootwatch.jobs.batch_run import SpecificationRun
 from warehouse import batches, vintages
 from warehouse.batches import configure
+from warehouse.edits.vintages import follow_retractions
 from warehouse.runs import Summary
 
 
@@ -65,6 +66,8 @@ def batch(
             run_id = session.summary.run_id
             copied = batches.copy_vintages(session.writer, monitored, plan.config, run_id)
         else:
+            for notice in follow_retractions(session.writer, monitored, session.summary.run_id):
+                session.notice(notice)
             session.stage(ingest)
         if runs := list(_runs(session, plan, copied)):
             _test(session, runs, name)

@@ -7,7 +7,7 @@ from pathlib import Path
 from prefect import flow
 
 from flows.runtime import progress
-from flows.runtime.alerting import raise_verdict_alerts
+from flows.runtime.alerting import find_grounds, raise_verdict_alerts
 from flows.runtime.panels import run_panels
 from flows.runtime.showing import log, run_name
 from flows.session import Session, open_session
@@ -62,10 +62,16 @@ def series_run(
 def update_verdicts(session: Session, runs: Sequence[SeriesRun]) -> None:
     """Make these runs, and no others, what the views `results` and `verdicts` show."""
     writer = session.writer
-    states = alert_states(writer)
+    states, grounds = alert_states(writer), find_grounds(session, runs)
     with writer.transaction():
         results.retire_others(writer, [run.series_id for run in runs])
-    if due := [run for run in runs if run.fingerprint != states[run.series_id].fingerprint]:
+    due = [
+        run
+        for run in runs
+        if run.fingerprint != states[run.series_id].fingerprint
+        or grounds[run.series_id](None).keys() != states[run.series_id].grounds.keys()
+    ]
+    if due:
         tested = results.tested_vintages(writer)
         wanted = [
             (run, run.select(tested[run.series_id, run.key], states[run.series_id].seen_through))
@@ -75,7 +81,7 @@ def update_verdicts(session: Session, runs: Sequence[SeriesRun]) -> None:
         with writer.transaction():
             results.store_verdicts(writer, outcomes)
             revisions.store(writer, due)
-            raise_verdict_alerts(session, outcomes, states)
+            raise_verdict_alerts(session, outcomes, states, grounds)
         for outcome in outcomes:
             _log_changes(outcome, states[outcome.series_id].seen_through)
     log(f"Drew the verdicts of {len(due):,} series; {len(runs) - len(due):,} had nothing new.")

@@ -69,15 +69,21 @@ def _derive_all(session: Session) -> None:
     held, seen = vintages.stored_series(writer), sources.files_read(writer)
     entries = session.config.entries_by_series(vintages.owners(writer))
     attempts: list[tuple[SeriesConfig, list[str]]] = []
+    stale = vintages.Intake(session.summary.run_id)
     for entry in session.config.derived_in_order():
+        old = held.get(entry.id)
         try:
             derivation = Derivation(entry, held, entries)
-            if seen[entry.key].get(_INPUTS) != derivation.fingerprint:
-                held[entry.id] = _derive(session, entry, derivation, held.get(entry.id))
+            made = old and old.entry == entry.key and seen[entry.key].get(_INPUTS)
+            if made != derivation.fingerprint:
+                held[entry.id] = _derive(session, entry, derivation, old)
             attempts.append((entry, []))
         except (SourceError, UntestableError) as error:
             attempts.append((entry, [str(error)]))
+            if old and old.origin == "derive":  # it was made from what no longer stands
+                stale.forget(held.pop(entry.id).series_id)
     with writer.transaction():
+        stale.write(writer)
         _record_health(session, attempts)
 
 

@@ -9,10 +9,12 @@ from datetime import datetime
 from rootwatch.alerts.messages import Alert
 from rootwatch.alerts.policy import AlertState
 from rootwatch.data.formats import plain
+from warehouse.published import records
 from warehouse.writer import Writer, now
 
 MOST_REJECTIONS = 3
 
+_AS_JSON = "last_pvalues", "grounds"
 _OPEN = "delivered_at IS NULL AND abandoned_at IS NULL"
 _THESE = "channel = ? AND alert_id IN (SELECT unnest(?::VARCHAR[]))"
 
@@ -113,19 +115,22 @@ def unanswered(writer: Writer, kind: str, answer: str) -> dict[str, str]:
 
 
 def alert_states(writer: Writer) -> defaultdict[str, AlertState]:
-    query = """SELECT series_id, specification_key, fingerprint, seen_through, announced,
-        coalesce(n_announced, 0), last_verdict, last_pvalues FROM _rootwatch.reviews"""
+    query = """SELECT t.*, fingerprint
+        FROM _rootwatch.told t LEFT JOIN _rootwatch.reviews ON series_id = id"""
     states: defaultdict[str, AlertState] = defaultdict(AlertState)
-    for name, key, fingerprint, seen, announced, count, last, pvalues in writer.rows(query):
-        pvalues = json.loads(pvalues or "{}")
-        states[name] = AlertState(key, fingerprint, seen, announced, count, last, pvalues)
+    for row in records(writer.connection, query):
+        name = row.pop("id")
+        states[name] = AlertState(**row | {key: json.loads(row[key] or "{}") for key in _AS_JSON})
     return states
 
 
 def store_states(writer: Writer, states: Mapping[str, AlertState]) -> None:
     """Call it in the transaction that stores the series' verdicts."""
-    rows = [
-        {"series_id": name} | asdict(state) | {"last_pvalues": json.dumps(state.last_pvalues)}
-        for name, state in states.items()
-    ]
-    writer.upsert("reviews", ("series_id",), rows)
+    told, reviews = [], []
+    for name, state in states.items():
+        row = asdict(state) | {key: json.dumps(getattr(state, key)) for key in _AS_JSON}
+        tested = {"specification_key": state.specification_key}
+        reviews.append({"series_id": name, "fingerprint": row.pop("fingerprint"), **tested})
+        told.append({"id": name} | row)
+    writer.upsert("told", ("id",), told)
+    writer.upsert("reviews", ("series_id",), reviews)

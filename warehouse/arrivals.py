@@ -30,10 +30,10 @@ def take_in(
             notice(remark)
         arrived += [(batch, each) for each in arrivals(batch, entry, stored, pasts, claims)]
     archives = vintages.archives(writer, (each.stored for _, each in arrived if each.matching.news))
-    intake = vintages.Intake(run_id)
+    intake, retracted = vintages.Intake(run_id), withheld.retracted(writer.connection)
     for batch, arrival in arrived:
         name = arrival.stored.series_id
-        arrival.screen(archives.get(name, Archive()))
+        arrival.screen(archives.get(name, Archive()), retracted)
         if described := arrival.description():
             series, title = described
             intake.make_room(stored.get(name), series, notice)

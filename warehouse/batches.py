@@ -1,6 +1,7 @@
 """Research batches: their parameters, their warehouse and their rows."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from rootwatch.config.file import locate
 from rootwatch.config.grid import Grid
 from rootwatch.config.settings import Config, load
 from rootwatch.data.hashing import key_of
-from rootwatch.errors import ConfigError
+from rootwatch.errors import ConfigError, RootwatchError
 from rootwatch.jobs.batch_run import SpecificationRun
 from rootwatch.jobs.series_run import SeriesOutcome
 from warehouse import published
@@ -31,7 +32,7 @@ def configure(
     """The batch, and the monitor's warehouse. An override that is None changes nothing."""
     base = load(path)
     own, monitored = Path(base.warehouse), locate(path, base.warehouse)
-    warehouse = warehouse or str(own.with_stem(f"{own.stem}-batch"))
+    warehouse = warehouse or str(_beside(own))
     given = {key: value for key, value in overrides.items() if value is not None}
     try:
         target = locate(path, warehouse).resolve()
@@ -44,6 +45,23 @@ def configure(
         return BatchConfig.build(base, series, given, Grid.parse(vary or {}), warehouse), monitored
     except ConfigError as error:
         raise ConfigError(f"the batch on {path}: {error}") from None
+
+
+def _beside(monitored: Path) -> Path:
+    return monitored.with_stem(f"{monitored.stem}-batch")
+
+
+def having_used(monitored: Path, digests: Sequence[str]) -> list[str]:
+    """A sentence for each batch beside the monitor that has results on these vintages."""
+    query = """SELECT DISTINCT batch FROM _rootwatch.batch_verdicts
+        JOIN _rootwatch.vintages USING (series_id, vintage)
+        WHERE list_contains(?::VARCHAR[], digest) ORDER BY batch"""
+    with suppress(RootwatchError), published.reading(_beside(monitored)) as connection:
+        return [
+            f"The batch {name!r} in {_beside(monitored).name} used it, until it is run again."
+            for (name,) in connection.execute(query, [list(digests)]).fetchall()
+        ]
+    return []
 
 
 def _is_monitored(warehouse: Path) -> bool:

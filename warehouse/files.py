@@ -93,6 +93,26 @@ def _replace_protected(source: Path, target: Path) -> None:
     raise PermissionError(f"{target.name} cannot be replaced; does a program have it open?")
 
 
+def carry_alerts(newer: Path, older: Path, name: Path) -> None:
+    """Alerts cannot be unsent, so an older copy gets the newer one's. It migrates both files."""
+    for database in (newer, older):
+        with duckdb.connect(str(database), config=SETTINGS) as connection:
+            connection.execute("BEGIN")
+            schema.migrate(connection, name)
+            connection.execute("COMMIT; CHECKPOINT")
+    with duckdb.connect(str(older), config=SETTINGS) as connection:
+        quoted = str(newer).replace("'", "''")
+        connection.execute(f"""ATTACH '{quoted}' AS newer (READ_ONLY);
+            INSERT INTO _rootwatch.alerts BY NAME
+                FROM newer._rootwatch.alerts ANTI JOIN _rootwatch.alerts o USING (alert_id)""")
+        for table, key in (("deliveries", "alert_id"), ("told", "id")):
+            connection.execute(f"""DELETE FROM _rootwatch.{table}
+                    WHERE {key} IN (SELECT {key} FROM newer._rootwatch.{table});
+                INSERT INTO _rootwatch.{table} BY NAME FROM newer._rootwatch.{table}""")
+        # The next run holds every verdict against what was told since.
+        connection.execute("UPDATE _rootwatch.reviews SET fingerprint = NULL; CHECKPOINT")
+
+
 def verify(database: Path, name: Path) -> Runs:
     """Read every value, which makes DuckDB check every block. Returns the runs.
 

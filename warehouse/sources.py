@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 
 from rootwatch.config.series import SeriesConfig
+from rootwatch.ingest.new_vintages import reading_mark
 from warehouse.writer import Writer, now
 
 
@@ -42,6 +43,12 @@ def keep_only(writer: Writer, entries: Sequence[SeriesConfig]) -> None:
     query = """DELETE FROM _rootwatch.withheld
         WHERE NOT retracted AND entry NOT IN (SELECT unnest(?::VARCHAR[]))"""
     writer.rows(query, keys)
+
+
+def read_again(writer: Writer) -> None:
+    """Have the next run read every file and derive every series, changed or not."""
+    query = "UPDATE _rootwatch.files SET digest = split_part(digest, ':', 1) || ?"
+    writer.rows(query, reading_mark("", "again"))
 
 
 def files_read(writer: Writer) -> defaultdict[str, dict[str, str]]:

@@ -1,5 +1,7 @@
 """The copies of a warehouse, and how a sound one stands in for a damaged one."""
 
+import os
+import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
@@ -21,11 +23,13 @@ class Store:
     def __init__(self, published: Path) -> None:
         self.published = published
         self.folder = published.with_name(f"{published.name}.store")
-        self.private = self.folder / "writer.duckdb"
+        self.private = self._own = self.folder / "writer.duckdb"
         self.previous = self.folder / "previous.duckdb"  # as published before the last run or edit
         self.draft = self.folder / "draft"
         self._found = self.folder / "found"  # a checked copy of the published file, as we found it
         self._receipt = self.folder / "receipt"  # the last publication: its digest and newest run
+        self._kept = self.folder / "kept"
+        self._pending = self.folder / "pending"  # all that an edit writes, until it is published
 
     @contextmanager
     def locked(self, waiting: Callable[[str], None]) -> Iterator[None]:
@@ -34,16 +38,19 @@ class Store:
             self.folder.mkdir(parents=True, exist_ok=True)
             self._acquire(lock, waiting)
         try:
+            with storing(self.published):
+                self._settle()
             yield
         finally:
-            with suppress(OSError):
+            with suppress(OSError):  # the next holder of the lock tries again
+                self._settle()
                 files.remove(self._found)
                 files.remove(self.draft)
             lock.release()
 
     def prepare(self) -> list[str]:
         """Leave a sound private file that carries on from the published one. Returns repairs."""
-        digest, last_run = self._read_receipt()
+        digest, last_run = _read(self._receipt)
         if self._both_copies_have(digest):
             files.copy(self.published, self._found)
             return []
@@ -66,35 +73,55 @@ class Store:
             last_run = next((run for run in reversed(own) if own[run] in ("ok", "partial")), "")
         if shown and last_run in own and last_run not in shown:
             kept = self.keep(self.private, "before-restore")
-            self._adopt(self._found)
+            older = self.stage(self._found).private
+            self._carry_alerts(self.private, older)
+            self._adopt(older)
+            shutil.rmtree(self._pending)
             return [
                 f"{self.published} was replaced by an older copy, which is taken as a restore. "
                 f"The newer warehouse is kept as {kept}."
             ]
         return []
 
-    def go_back_to(self, backup: Path) -> Path | None:
-        """Make a backup the private file. Returns where the warehouse that it replaces is kept."""
-        incoming = self.folder / "incoming"
-        try:
-            files.copy(backup, incoming)
-            if not (theirs := files.verify(incoming, backup)):
-                raise WarehouseError(f"{backup} is an empty database, not a rootwatch warehouse")
-            (shown, _), (own, _) = self._check_published(), self._check_private()
-            kept = None
-            if self.private.exists():
-                kept = self.keep(self.private, "damaged" if own is None else "before-restore")
-            if shown is None and self.published.exists():
-                self.keep(self.published, "damaged")
-            elif not set(shown or ()) <= {*theirs, *(own or ())}:
-                kept = self.keep(self._found, "before-restore")
-            self._adopt(incoming)
-            return kept
-        finally:
-            files.remove(incoming)
+    def stage(self, source: Path) -> "Store":
+        """A store in which to edit a copy of `source`. Nothing changes here unless it publishes."""
+        staged = _Staged(self.published)
+        self._pending.mkdir(exist_ok=True)
+        self._copy_with_log(source, staged.private)
+        return staged
+
+    def stage_backup(self, backup: Path) -> tuple["Store", Path | None]:
+        """Also returns where the warehouse that the backup replaces will be kept."""
+        staged = self.stage(backup)
+        if not (theirs := files.verify(staged.private, backup)):
+            raise WarehouseError(f"{backup} is an empty database, not a rootwatch warehouse")
+        (shown, _), (own, _) = self._check_published(), self._check_private()
+        kept = None
+        if self.private.exists():
+            kept = staged.keep(self.private, "damaged" if own is None else "before-restore")
+        if shown is None and self.published.exists():
+            staged.keep(self.published, "damaged")
+        elif not set(shown or ()) <= {*theirs, *(own or ())}:
+            kept = staged.keep(self._found, "before-restore")
+        if theirs.keys() & (own or shown or {}).keys():  # or else it is another monitor's
+            self._carry_alerts(self.private if own else self._found, staged.private)
+        return staged, kept
 
     def publish(self) -> None:
         """The private file must be closed, with nothing left in its log."""
+        receipt = self._make_draft()
+        if self._found.exists():
+            files.move(self._found, self.previous, files.READ_ONLY)
+        files.move(self.draft, self.published, files.READ_ONLY)
+        self.draft.write_text(receipt, "utf-8")
+        self.draft.replace(self._receipt)
+
+    def keep(self, database: Path, why: str) -> Path:
+        """Put a copy aside, and drop the oldest such copies."""
+        return self._shelve(self._copy_to_keep(database, why))
+
+    def _make_draft(self) -> str:
+        """A checked copy of the private file. Returns its receipt."""
         files.copy(self.private, self.draft)
         try:
             runs = files.verify(self.draft, self.private)
@@ -102,23 +129,40 @@ class Store:
             raise StorageError(
                 f"{error}, so it was not published. The next run rebuilds it from a sound copy."
             ) from None
-        if self._found.exists():
-            files.move(self._found, self.previous, files.READ_ONLY)
-        receipt = " ".join([files.digest(self.draft), *list(runs)[-1:]])
-        files.move(self.draft, self.published, files.READ_ONLY)
-        self.draft.write_text(receipt, "utf-8")
-        self.draft.replace(self._receipt)
+        return " ".join([files.digest(self.draft), *list(runs)[-1:]])
 
-    def keep(self, database: Path, why: str) -> Path:
-        """Put a copy aside, and drop the oldest such copies."""
-        folder = self.folder / "kept"
-        folder.mkdir(exist_ok=True)
-        target = folder / f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}-{why}.duckdb"
+    def _settle(self) -> None:
+        """Finish an edit that was published, which takes only renaming, and drop any other."""
+        if not self._pending.exists():
+            return
+        receipt, edited = self._pending / self._receipt.name, self._pending / self.private.name
+        digest, _ = _read(receipt)
+        if digest and self.published.exists() and files.digest(self.published) == digest:
+            for copy in sorted({*self._pending.glob("*.duckdb")} - {edited}):
+                self._shelve(copy)
+            if self._found.exists():
+                files.move(self._found, self.previous, files.READ_ONLY)
+            if edited.exists():
+                files.move(edited, self.private, files.WRITABLE)
+            receipt.replace(self._receipt)
+        shutil.rmtree(self._pending)
+
+    def _copy_to_keep(self, database: Path, why: str) -> Path:
+        self._kept.mkdir(exist_ok=True)
+        self._pending.mkdir(exist_ok=True)
+        target = self._pending / f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}-{why}.duckdb"
         self._copy_with_log(database, target)
         if files.log_of(target).exists():  # a backup is one file
             with suppress(duckdb.Error), duckdb.connect(str(target), config=files.SETTINGS) as copy:
                 copy.execute("CHECKPOINT")
-        for old in sorted(folder.glob("*.duckdb"))[:-KEPT_COPIES]:
+        return target
+
+    def _shelve(self, copy: Path) -> Path:
+        target = self._kept / copy.name
+        if files.log_of(copy).exists():
+            files.log_of(copy).replace(files.log_of(target))
+        copy.replace(target)
+        for old in sorted(self._kept.glob("*.duckdb"))[:-KEPT_COPIES]:
             if old != target:
                 files.remove(old)
         return target
@@ -149,11 +193,6 @@ class Store:
             return None, error
         finally:
             files.remove(self.draft)
-
-    def _read_receipt(self) -> tuple[str, str]:
-        text = self._receipt.read_text("utf-8", "replace") if self._receipt.exists() else ""
-        digest, _, last_run = text.partition(" ")
-        return digest, last_run
 
     def _both_copies_have(self, digest: str) -> bool:
         """Then they are as they were when last verified, which is the usual case."""
@@ -202,9 +241,13 @@ class Store:
         files.move(self.draft, self.private, files.WRITABLE)
         self._receipt.write_text("", "utf-8")
 
+    def _carry_alerts(self, newer: Path, older: Path) -> None:
+        self._copy_with_log(newer, self.draft)
+        files.carry_alerts(self.draft, older, self.published)
+
     def _copy_with_log(self, source: Path, target: Path) -> None:
         files.copy(source, target)
-        if source == self.private and files.log_of(source).exists():
+        if source == self._own and files.log_of(source).exists():
             files.copy(files.log_of(source), files.log_of(target))
 
     def _acquire(self, lock: FileLock, waiting: Callable[[str], None]) -> None:
@@ -218,3 +261,28 @@ class Store:
             raise StorageError(
                 f"another run is still writing {self.published}; try again later"
             ) from None
+
+
+class _Staged(Store):
+    """An edit under way. It takes effect with one step, the replacing of the published file."""
+
+    def __init__(self, published: Path) -> None:
+        super().__init__(published)
+        self.private = self._pending / self.private.name
+
+    def keep(self, database: Path, why: str) -> Path:
+        return self._kept / self._copy_to_keep(database, why).name
+
+    def publish(self) -> None:
+        receipt = self._make_draft()
+        with (self._pending / self._receipt.name).open("w", encoding="utf-8") as file:
+            file.write(receipt)
+            file.flush()
+            os.fsync(file.fileno())
+        files.move(self.draft, self.published, files.READ_ONLY)
+
+
+def _read(receipt: Path) -> tuple[str, str]:
+    text = receipt.read_text("utf-8", "replace") if receipt.exists() else ""
+    digest, _, last_run = text.partition(" ")
+    return digest, last_run

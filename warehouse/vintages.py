@@ -109,7 +109,7 @@ class Intake:
         ]
 
     def forget(self, series_id: str) -> None:
-        """Drop every vintage. Only for a derived series, which can be made again."""
+        """Drop its data. Only for a derived series, which can be made again."""
         self._emptied.append({"series_id": series_id})
 
     def add(
@@ -151,9 +151,11 @@ class Intake:
         for old, new in self._set_aside.items():
             writer.rows("UPDATE _rootwatch.series SET entry = '' WHERE series_id = ?", old)
             tables.rename_series(writer, old, new, but=_TABLES_OF_AN_ID)
+            tables.delete_where(writer, "told", "id = ?", old)
         writer.update("vintages", _VINTAGE, self._traced)
         if self._superseded:
             self._keep_superseded(writer)
+        writer.delete("series", self._emptied)
         writer.delete("vintages", self._emptied)
         writer.delete("vintages", self._removed)
         writer.delete("observations", [*self._emptied, *({"series_id": n} for n in self._archives)])

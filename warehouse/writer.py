@@ -24,7 +24,6 @@ def now() -> datetime:
 class Writer:
     def __init__(self, store: Store) -> None:
         self.store, self.path = store, store.published
-        self.repairs: list[str] = []  # what had to be mended before it could be opened
         self.connection = self._connect()
 
     def rows(self, query: str, *parameters: Any) -> list[tuple[Any, ...]]:
@@ -88,13 +87,16 @@ class Writer:
         with self.closed():
             self.store.publish()
 
+    def close(self) -> None:
+        # Closing would swallow a failed checkpoint, and a copy would lack the log's commits.
+        self.connection.execute("CHECKPOINT")
+        self.connection.close()
+
     @contextmanager
     def closed(self) -> Iterator[None]:
         """The private file, whole and free to be copied."""
         with storing(self.path):
-            # Closing would swallow a failed checkpoint, and the copy would lack the log's commits.
-            self.connection.execute("CHECKPOINT")
-            self.connection.close()
+            self.close()
             try:
                 yield
             except BaseException:
@@ -129,15 +131,19 @@ def writing(path: Path, tell: Callable[[str], None] = print) -> Iterator[Writer]
     """Hold the warehouse. `tell` hears of a wait for another run, and of any repair."""
     store = Store(path)
     with store.locked(tell):
-        with storing(path):
-            repairs = store.prepare()
+        make_sound(store, tell)
         with opened(store) as writer:
-            writer.repairs = repairs
-            for repair in repairs:
-                tell(repair)
-                with writer.transaction():
-                    writer.record_edit("repair", repair)
             yield writer
+
+
+def make_sound(store: Store, tell: Callable[[str], None]) -> None:
+    """Mend a locked store's damage, and record that."""
+    with storing(store.published):
+        repairs = store.prepare()
+    for repair in repairs:
+        tell(repair)
+        with opened(store) as writer, writer.transaction():
+            writer.record_edit("repair", repair)
 
 
 @contextmanager

@@ -1,29 +1,58 @@
 """Raising the alerts that a run's verdicts, sources and failures deserve."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from datetime import date
+from functools import partial
 
 from flows.runtime import failures
 from flows.session import Session
 from rootwatch.alerts import messages
-from rootwatch.alerts.policy import AlertState, decide_alerts
+from rootwatch.alerts.policy import AlertState, Grounds, decide_alerts
 from rootwatch.alerts.words import with_facts
+from rootwatch.data.hashing import key_of
+from rootwatch.data.spans import Archive
+from rootwatch.ingest.derived import making
 from rootwatch.ingest.new_vintages import horizon
-from rootwatch.jobs.series_run import SeriesOutcome
-from warehouse import alert_facts
+from rootwatch.jobs.series_run import SeriesOutcome, SeriesRun
+from warehouse import alert_facts, vintages, withheld
 from warehouse import alerts as outbox
 from warehouse.writer import now
 
 _MOST_FAILURES_QUOTED = 5
 
+GroundsOn = Callable[[date | None], Grounds]
+
+
+def find_grounds(session: Session, runs: Sequence[SeriesRun]) -> dict[str, GroundsOn]:
+    """For each series, what its verdict on a date rests on."""
+    held = {stored.series_id: stored for run in runs for stored, _ in run.inputs}
+    if any(entry.derive for run in runs for _, entry in run.inputs):
+        held = vintages.stored_series(session.writer)
+    entries = session.config.entries_by_series(vintages.owners(session.writer))
+
+    def on(run: SeriesRun, day: date | None) -> Grounds:
+        found = {}
+        for place, (stored, entry) in enumerate(run.inputs):
+            # The series' own file may move; an id that gets another series starts afresh.
+            made = making(stored.series_id, held, entries) if place or entry.derive else None
+            known = Archive(tuple(stored.digests)).known_on(day) if day and place else day
+            found[key_of(place, made)] = stored.digests.get(known) if known else None
+        return found
+
+    return {run.series_id: partial(on, run) for run in runs}
+
 
 def raise_verdict_alerts(
-    session: Session, outcomes: Sequence[SeriesOutcome], before: Mapping[str, AlertState]
+    session: Session,
+    outcomes: Sequence[SeriesOutcome],
+    before: Mapping[str, AlertState],
+    grounds: Mapping[str, GroundsOn],
 ) -> None:
     """Call it in the transaction that stores the verdicts."""
     raised, states, rule = [], {}, session.config.alerts.changes
     for outcome in outcomes:
         name = outcome.series_id
-        found, states[name] = decide_alerts(outcome, before[name], horizon(), rule)
+        found, states[name] = decide_alerts(outcome, before[name], horizon(), rule, grounds[name])
         raised += found
     outbox.store_states(session.writer, states)
     if not session.alerting:
@@ -59,6 +88,8 @@ def raise_source_alerts(session: Session, watched: Collection[str]) -> None:
     ]
     with writer.transaction():
         session.raise_alerts(raised)
+    for reminder in withheld.reminders(writer.connection):
+        session.notice(reminder)
 
 
 def raise_run_alerts(session: Session, troubles: Sequence[str]) -> None:

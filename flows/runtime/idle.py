@@ -4,7 +4,6 @@ A run that leaves nothing to do records a hash of all that it depended on. While
 the same and nothing else has written the warehouse, only the calendar can bring news.
 """
 
-import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -23,7 +22,7 @@ from rootwatch.config.file import locate
 from rootwatch.config.settings import Config
 from rootwatch.data.hashing import key_of
 from rootwatch.errors import RootwatchError
-from rootwatch.ingest.file_feed import FileFeed
+from rootwatch.ingest.file_feed import FileFeed, content_digest
 from tasks import environment
 from warehouse import alert_facts, published, runs, vintages
 from warehouse import alerts as outbox
@@ -45,15 +44,12 @@ def inputs_digest(config_file: Path, config: Config) -> str | None:
     try:
         patterns = {entry.file for entry in config.series if entry.file}
         files = {path for pattern in patterns for path in feed.paths(pattern)}
-        contents = {str(path): _content(path) for path in files if path.is_file()}
+        contents = {str(path): content_digest(path) for path in files if path.is_file()}
     except (OSError, RootwatchError):
         return None
-    return key_of(str(config_file.absolute()), config.model_dump_json(), contents, _code())
-
-
-def _content(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    # Only the keys that are written: one that equals its default still overrides the battery's.
+    written = config.model_dump_json(exclude_unset=True)
+    return key_of(str(config_file.absolute()), written, contents, _code())
 
 
 def _code() -> dict[str, tuple[int, int]]:

@@ -1,7 +1,7 @@
 """Which of a series' results are news."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import dropwhile, pairwise, takewhile
 from typing import Any
@@ -12,6 +12,8 @@ from rootwatch.jobs.series_run import SeriesOutcome
 from rootwatch.verdicts.rule import Verdict
 
 History = Sequence[tuple[date, Verdict]]  # oldest first
+# The digest of each input of a series on a date, by a hash of how that input is made.
+Grounds = Mapping[str, str | None]
 
 _REJECTED = {
     "stationary": {"unit_root"},
@@ -84,10 +86,18 @@ class AlertState:
     n_announced: int = 0  # in an alert's id, so that a change back and forth is news each time
     last_verdict: str | None = None  # as of seen_through, whether announced or not
     last_pvalues: Mapping[str, float] = field(default_factory=dict)
+    announced_on: date | None = None  # the vintage that the announced verdict rests on
+    grounds: Grounds = field(default_factory=dict)  # on that date
+    refused: bool | None = None  # whether no test could run, as of seen_through
+    n_refusals: int = 0  # changes of that, counted as in n_announced
 
 
 def decide_alerts(
-    outcome: SeriesOutcome, before: AlertState, horizon: date, changes: ChangeRule = "lasting"
+    outcome: SeriesOutcome,
+    before: AlertState,
+    horizon: date,
+    changes: ChangeRule = "lasting",
+    grounds_on: Callable[[date | None], Grounds] = lambda _: {},
 ) -> tuple[list[Alert], AlertState]:
     """The alerts that a run raises for a series, and the state that it leaves."""
     # A vintage misdated into the future must not make every real one look old.
@@ -95,21 +105,58 @@ def decide_alerts(
     seen = max((day for day in days if day <= horizon), default=max(days))
     if outcome.errors:  # left open: the next run tries again, and may find more to tell
         seen = before.seen_through or seen
-    history = sorted(outcome.verdicts.items())
-    last = next((verdict for day, verdict in reversed(history) if day <= seen), None)
+    history, grounds = sorted(outcome.verdicts.items()), grounds_on(before.announced_on)
+    same_method = before.specification_key == outcome.specification_key and (
+        not before.grounds or before.grounds.keys() == grounds.keys()
+    )
+    past = [(day, verdict) for day, verdict in history if day <= seen]
+    announced, since = (past[-1][1].name, past[-1][0]) if past else (None, None)
     raised: list[Alert] = []
-    announced, count = last.name if last else None, before.n_announced
+    turns: list[Alert] = []
     if before.seen_through:  # a first backfill is history, not news
-        for day, standing, alert in _follow(outcome, history, before, _rule(changes, outcome)):
+        void = _is_void(outcome, before, grounds) and (same_method or before.n_announced > 0)
+        steps = _follow(outcome, history, before, _rule(changes, outcome), same_method, void)
+        for day, standing, alert in steps:
             raised += [alert] if alert else []
             if day <= seen:
-                announced, count = standing, before.n_announced + len(raised)
-        raised += _for_refusals(outcome, before.seen_through)
-        raised += _for_episodes(outcome, before.seen_through)
-    fingerprint = None if outcome.errors else outcome.fingerprint
-    shown = (last.name, last.pvalues) if last else (None, {})
-    return raised, AlertState(
-        outcome.specification_key, fingerprint, seen, announced, count, *shown
+                announced, since = standing
+        turns += _for_refusals(outcome, before, same_method)
+    refusals = [why is not None for day, why in outcome.refusals.items() if day <= seen]
+    state = AlertState(
+        outcome.specification_key,
+        None if outcome.errors else outcome.fingerprint,
+        seen,
+        n_announced=before.n_announced + _count_through(raised, seen),
+        refused=refusals[-1] if refusals else None,
+        n_refusals=before.n_refusals + _count_through(turns, seen),
+    )
+    if past:
+        since = next((d for d, v in past if since and d >= since and v.name == announced), since)
+        state = replace(state, last_verdict=past[-1][1].name, last_pvalues=past[-1][1].pvalues)
+    if past or not same_method or not before.announced:
+        state = replace(state, announced=announced, announced_on=since, grounds=grounds_on(since))
+    else:  # with no verdict to put in its place, the announced one is still to be corrected
+        kept = ("announced", "announced_on", "grounds", "last_verdict", "last_pvalues")
+        state = replace(state, **{name: getattr(before, name) for name in kept})
+    episodes = _for_episodes(outcome, before.seen_through) if before.seen_through else ()
+    return [*raised, *turns, *episodes], state
+
+
+def _count_through(alerts: Sequence[Alert], seen: date) -> int:
+    return sum(bool(alert.vintage and alert.vintage <= seen) for alert in alerts)
+
+
+def _is_void(outcome: SeriesOutcome, before: AlertState, grounds: Grounds) -> bool:
+    """Whether the announced verdict's data are gone or corrected, and no later vintage has it."""
+    if not (before.announced_on and before.seen_through):
+        return False
+    if before.grounds:
+        changed = any(grounds.get(key, was) != was for key, was in before.grounds.items())
+    else:  # earlier releases recorded none
+        changed = before.announced_on not in outcome.stored_vintages
+    return changed and not any(
+        before.announced_on <= day <= before.seen_through and verdict.name == before.announced
+        for day, verdict in outcome.verdicts.items()
     )
 
 
@@ -123,27 +170,38 @@ def _rule(changes: ChangeRule, outcome: SeriesOutcome) -> Rule:
 
 
 def _follow(
-    outcome: SeriesOutcome, history: History, before: AlertState, rule: Rule
-) -> Iterator[tuple[date, str, Alert | None]]:
-    """From the last vintage seen on: each vintage, the verdict that stands then, and its alert."""
+    outcome: SeriesOutcome,
+    history: History,
+    before: AlertState,
+    rule: Rule,
+    same_method: bool,
+    void: bool,
+) -> Iterator[tuple[date, tuple[str, date], Alert | None]]:
+    """From the last vintage seen on: each vintage, what stands then and since when, its alert."""
     assert before.seen_through
     n_old = sum(day <= before.seen_through for day, _ in history)
-    same_method = before.specification_key == outcome.specification_key
-    standing, count = before.announced, before.n_announced
+    standing, since, count = before.announced, before.announced_on, before.n_announced
     for at in range(max(n_old - 1, 0), len(history)):
         day, verdict = history[at]
         is_old, alert = at < n_old, None
         moved = verdict.name != (before.last_verdict or before.announced)
-        if standing is None or (not same_method and (moved if is_old else at == 0)):
-            standing = verdict.name  # a new method's answer is the new baseline, and no news
-        elif (moved or not is_old) and rule.overturns(standing, history[: at + 1]):
+        corrected = same_method and before.last_pvalues not in ({}, verdict.pvalues)
+        if void:  # it is no claim that new evidence has to overturn
+            due, since, void = verdict.name != standing, day, False
+        elif standing is None or (not same_method and (moved if is_old else at == 0)):
+            due, standing, since = False, verdict.name, day  # a new method's answer is no news
+        else:
+            due = (moved or corrected or not is_old) and rule.overturns(standing, history[: at + 1])
+        assert standing
+        if due:
             if is_old:
                 facts = {"cause": "correction", "pvalues_before": before.last_pvalues}
             else:
                 facts = _origin(outcome, history[: at + 1], standing)
             alert = _for_change(outcome, day, standing, count, facts)
-            standing, count = verdict.name, count + 1
-        yield day, standing, alert
+            standing, since, count = verdict.name, day, count + 1
+        since = since or day
+        yield day, (standing, since), alert
 
 
 def _origin(outcome: SeriesOutcome, history: History, announced: str) -> dict[str, Any]:
@@ -176,13 +234,22 @@ def _for_change(
     return new_alert("verdict_change", name, day, message, f"{verdict.name} {count}", details)
 
 
-def _for_refusals(outcome: SeriesOutcome, after: date) -> Iterator[Alert]:
-    name, testable = outcome.series_id, False
-    for vintage, reason in outcome.refusals.items():
-        was, testable = testable, reason is None
-        if was and not testable and vintage > after:
-            message = f"{name}: the vintage of {vintage} cannot be tested: {reason}."
-            yield new_alert("untestable", name, vintage, message)
+def _for_refusals(outcome: SeriesOutcome, before: AlertState, same_method: bool) -> Iterator[Alert]:
+    """From the last vintage seen on, as a correction may have changed that one."""
+    assert before.seen_through
+    name, count = outcome.series_id, before.n_refusals
+    refused = before.refused if same_method else None
+    n_old = sum(day <= before.seen_through for day in outcome.refusals)
+    for day, reason in [*outcome.refusals.items()][max(n_old - 1, 0) :]:
+        was, refused = refused, reason is not None
+        if was in (None, refused):
+            continue
+        if refused:
+            kind, message = "untestable", f"the vintage of {day} cannot be tested: {reason}"
+        else:
+            kind, message = "testable", f"with the vintage of {day} it can be tested again"
+        yield new_alert(kind, name, day, f"{name}: {message}.", str(count or ""))
+        count += 1
 
 
 def _for_episodes(outcome: SeriesOutcome, after: date) -> Iterator[Alert]:

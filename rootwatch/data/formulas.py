@@ -28,6 +28,18 @@ def inputs(formula: str) -> list[str]:
     return list(names)
 
 
+def shape(formula: str) -> str:
+    """The formula with each id replaced by its place in `inputs`, so that renaming keeps it."""
+    places = {name: f"x{place}" for place, name in enumerate(inputs(formula))}
+    tree = ast.parse(formula.strip(), mode="eval")
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Name):
+            node.id = places.get(node.id, node.id)
+        elif isinstance(node, ast.Constant) and isinstance(node.value, str):
+            node.value = places[node.value]
+    return ast.unparse(tree).replace("'", "")
+
+
 def evaluate(formula: str, values: Mapping[str, Floats]) -> Floats:
     """The formula's value at each date; not finite where it is undefined."""
     return np.asarray(_evaluate(formula, values.__getitem__), float)

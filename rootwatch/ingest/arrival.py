@@ -1,11 +1,12 @@
 """All that one entry delivered for one series, and what is to become of it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 
 from rootwatch.config.series import SeriesConfig
+from rootwatch.data.formats import some_of
 from rootwatch.data.spans import Archive
 from rootwatch.errors import SourceError
 from rootwatch.ingest.holds import screen
@@ -15,6 +16,7 @@ from rootwatch.ingest.new_vintages import (
     FetchedHistory,
     HeldVintage,
     NewVintage,
+    Release,
     SourceBatch,
     horizon,
 )
@@ -29,9 +31,15 @@ class Arrival:
     matching: Matching
     admitted: dict[date, NewVintage] = field(default_factory=dict)
     held: list[HeldVintage] = field(default_factory=list)
+    barred: list[HeldVintage] = field(default_factory=list)  # retracted under another id
 
-    def screen(self, archive: Archive) -> None:
-        self.admitted, suspect = screen(self.matching.news, self.stored, archive, self.entry)
+    def screen(self, archive: Archive, retracted: Collection[Release] = ()) -> None:
+        news = dict(self.matching.news)
+        for day, new in self.matching.news.items():
+            origin = new.provenance.origin or self.entry.source
+            if Release.of(origin, self.stored.origin, new.digest, day, new.dated_by) in retracted:
+                self.barred.append(HeldVintage(day, news.pop(day), "it was retracted"))
+        self.admitted, suspect = screen(news, self.stored, archive, self.entry)
         self.held = sorted([*suspect, *self.matching.rivals], key=lambda held: held.day)
 
     def description(self) -> tuple[StoredSeries, str] | None:
@@ -65,6 +73,10 @@ class Arrival:
         for day, vintage in self.admitted.items():
             if origin := STAND_IN_DATES.get(vintage.dated_by):
                 yield f"{source}: it states no release date, so its vintage is {day}, {origin}."
+        if barred := some_of(str(each.day) for each in self.barred):
+            yield f"{name}: the vintage of {barred} stays out, as it was retracted from another id."
+        if overruled := some_of(map(str, self.matching.overruled)):
+            yield f"{name}: the accepted vintage of {overruled} stays, though {source} differs."
         if self.held:
             first, others = self.held[0], len(self.held) - 1
             yield (

@@ -20,6 +20,22 @@ from rootwatch.ingest.stored_series import StoredSeries
 _REVISION = 3  # a mended formula or aggregation must make the series anew
 
 
+def making(
+    name: str, held: Mapping[str, StoredSeries], entries: Mapping[str, SeriesConfig]
+) -> list[object]:
+    """All that decides a series' values beside the published data. It holds no id."""
+    stored, entry = held.get(name), entries.get(name)
+    if not stored or not entry:
+        return []
+    if not entry.derive:
+        return [stored.origin, entry.source]
+    inputs = [
+        (making(one, held, entries), entries[one].aggregate if one in entries else None)
+        for one in entry.inputs()
+    ]
+    return [formulas.shape(entry.derive), stored.frequency, inputs, _REVISION]
+
+
 class Derivation:
     def __init__(
         self,

@@ -36,7 +36,7 @@ class FileFeed:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._read: Callable[[Path, ReadOptions], FileContents] = lru_cache(None)(read_contents)
-        self._digest = lru_cache(None)(_digest)
+        self._digest = lru_cache(None)(content_digest)
 
     def collect(self, entry: SeriesConfig, seen: Mapping[str, str]) -> SourceBatch:
         """`seen` holds the mark that each file got when the entry last read it."""
@@ -140,7 +140,7 @@ def _saved_on(path: Path) -> date:
     return min(date.fromtimestamp(path.stat().st_mtime), date.today())
 
 
-def _digest(path: Path) -> str:
+def content_digest(path: Path) -> str:
     with path.open("rb") as file:
         if not path.is_file() or path.stat().st_size > limits.FILE_BYTES:
             return "unreadable"  # the reader refuses it, and says why

@@ -27,6 +27,8 @@ class Past:
     replaced: set[tuple[date, str]] = field(default_factory=set)
     retracted: set[tuple[date, str]] = field(default_factory=set)
     held_on: dict[str, date] = field(default_factory=dict)  # by digest
+    accepted: set[date] = field(default_factory=set)  # stored by a person
+    overruled: set[tuple[date, str]] = field(default_factory=set)  # displaced by those
 
 
 class Matching:
@@ -35,7 +37,8 @@ class Matching:
     def __init__(self, stored: StoredSeries, past: Past, present: Collection[str]) -> None:
         """`present` names the files that the entry has now."""
         self.news: dict[date, NewVintage] = {}
-        self.rivals: list[HeldVintage] = []  # for a date that another file has given
+        self.rivals: list[HeldVintage] = []  # which only a person can choose
+        self.overruled: list[date] = []  # where the source differs from what a person accepted
         self.traced: dict[date, Provenance] = {}  # stored vintages whose file was unknown or moved
         self._stored, self._past, self._present = stored, past, present
         self._digests = dict(stored.digests)
@@ -90,33 +93,47 @@ class Matching:
         if (day, vintage.digest) in self._past.retracted:
             return
         if (owner := self._owner(day)) in (None, vintage.provenance.origin):
-            self._take(day, vintage)
+            if (day, vintage.digest) in self._past.overruled:
+                self.overruled.append(day)
+            else:
+                self._take(day, vintage)
         elif (day, vintage.digest) not in self._past.replaced:
             reason = f"{owner} has other values for the same date"
             self.rivals.append(HeldVintage(day, vintage, reason))
 
     def _add_undated(self, day: date, vintage: NewVintage, fetched: FetchedHistory) -> None:
         """New content is a new vintage, unless it is the reader that changed and not the file."""
-        content = vintage.digest
-        if any(content == retracted for _, retracted in self._past.retracted):
+        content, past = vintage.digest, self._past
+        held_on, newest = past.held_on.get(content), max(self._digests, default=date.min)
+        retracted = max((on for on, each in past.retracted if each == content), default=None)
+        # A series with nothing stored may have been forgotten, and then no file is known to it.
+        unchanged = fetched.unchanged and bool(self._stored.digests)
+        first_reading = fetched.first_reading or fetched.unchanged != unchanged
+        if retracted and not held_on:
+            still_there = fetched.unchanged or (fetched.first_reading and day <= retracted)
+            if still_there or newest <= retracted:
+                return
+        if (unchanged or (first_reading and newest in past.accepted)) and not held_on:
+            known = unchanged or vintage.provenance in past.provenance.values()
+            if known and content in self._digests.values():
+                return
+            if any(content == each for _, each in past.overruled):
+                return
+        if unchanged and not retracted and (read := self._read_from(vintage.provenance, day)):
+            self._take(read, vintage)
             return
-        held_on = self._past.held_on.get(content)
-        if fetched.unchanged:
-            if content in self._digests.values() and not held_on:
-                return
-            if read_before := self._read_from(vintage.provenance, day):
-                self._take(read_before, vintage)
-                return
         day = held_on or day  # it keeps the date under which it was announced
-        if self._digests:
-            newest = max(self._digests)
-            since = min(day, newest) if fetched.first_reading else newest
-            if any(content == stored for on, stored in self._digests.items() if on >= since):
-                return
-            if day <= newest:  # a day holds one vintage, and the stored one is not to be lost
-                day = newest + timedelta(days=1)
-                vintage = replace(vintage, dated_by="next_free_day")
-        self._take(day, vintage)
+        since = min(day, newest) if first_reading else newest
+        if any(content == stored for on, stored in self._digests.items() if on >= since):
+            return
+        if day <= newest:  # a day holds one vintage, and the stored one is not to be lost
+            day = newest + timedelta(days=1)
+            vintage = replace(vintage, dated_by="next_free_day")
+        if retracted:  # the source had moved on, so this time it may mean them
+            reason = f"it has the values of the vintage of {retracted}, which was retracted"
+            self.rivals.append(HeldVintage(day, vintage, reason))
+        else:
+            self._take(day, vintage)
 
     def _read_from(self, file: Provenance, saved_on: date) -> date | None:
         """The stored vintage that came from this very file. Early releases did not record it."""

@@ -63,6 +63,19 @@ class Provenance(NamedTuple):
     file_digest: str | None = None
 
 
+class Release(NamedTuple):
+    """What a retraction is of, whichever id reads it."""
+
+    origin: str  # its file or address
+    series_origin: str  # see SeriesConfig.origin
+    digest: str
+    day: date | None  # None where the date is only a stand-in
+
+    @classmethod
+    def of(cls, origin: str, series: str, digest: str, day: date, dated_by: str) -> "Release":
+        return cls(origin, series, digest, None if dated_by in STAND_IN_DATES else day)
+
+
 @dataclass(frozen=True)
 class NewVintage:
     """A vintage that is new, or that differs from the stored one of its date."""

@@ -12,6 +12,7 @@ _TOPICS = {
     "verdict_change": "verdict changed",
     "episode_started": "explosive episode began",
     "episode_ended": "explosive episode ended",
+    "testable": "testable again",
     "vintage_held": "vintage held",
     "source_failing": "source failing",
     "source_recovered": "source works again",

@@ -3,6 +3,8 @@ import pytest
 from tests.listeners import webhook_server
 from tests.projects import Project
 
+pytest.register_assert_rewrite("tests.flows.histories")
+
 
 @pytest.fixture
 def project(tmp_path, prefect_server):

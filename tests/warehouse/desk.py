@@ -36,6 +36,7 @@ class Desk(Project):
         with self.writer.transaction():
             stored = take_in(self.writer, config, batches, run_id, notices.append)
             self.n_vintages = sum(map(len, stored.values()))
+            sources.record_health(self.writer, [(e, sources.Health()) for e in config.series])
             sources.keep_only(self.writer, config.series)
         self.errors = [error for _, batch in batches for error in batch.errors]
         return notices

@@ -1,10 +1,12 @@
 """The editing commands, as they are typed."""
 
 import io
+import os
 import shutil
 import sys
-from datetime import date
+from datetime import date, datetime
 
+import pandas as pd
 import pytest
 
 from cli.main import main
@@ -22,6 +24,11 @@ class Operator(Desk):
             self.writer.publish()
         self.writer = None
         return notices
+
+    def download(self, number, day):
+        saved = datetime(2020, 1, day, 12).timestamp()
+        os.utime(self.write("live.csv", release(number)), (saved, saved))
+        return self.run()
 
     def type(self, *words, exit_code=0):
         assert main([*map(str, words), "--config", str(self.warehouse)]) == exit_code
@@ -93,6 +100,50 @@ def test_accepting_a_redefinition_frees_the_vintages_after_it(operator):
     operator.run()
     assert (len(operator.stored()), operator.held()) == (5, {})
     assert operator.values("2019-04-15") == list(release(4, OTHER))
+
+
+def test_an_accept_stands_when_its_file_is_read_again(operator):
+    def write(a):
+        table = pd.DataFrame({"a": a, "b": release(1, OTHER)}).rename_axis("period")
+        table.to_csv(operator.folder / "both_2019-01-15.csv")
+
+    operator.entries = [{"file": "both_2019-01-15.csv", "match": "*"}]
+    write(release(1))
+    operator.run()
+    operator.type("retract", "a", "2019-01-15")
+    write(release(1) + 1)
+    operator.run()
+    operator.type("accept", "a", "2019-01-15")
+    operator.type("forget", "b")
+    operator.run()
+    assert operator.values(name="a") == list(release(1))
+    assert operator.values(name="b") == list(release(1, OTHER))
+
+
+def test_retracted_values_that_an_undated_file_gives_again_are_not_blocked_in_silence(operator):
+    operator.entries = [{"id": "live", "file": "live.csv"}]
+    operator.download(1, day=1)
+    operator.download(2, day=2)
+    operator.type("retract", "live", "2020-01-02")
+    operator.download(2, day=3)
+    assert "`rootwatch accept live 2020-01-02`" in operator.type("status")
+    operator.download(3, day=4)
+    assert "accept" not in operator.type("status")
+    assert "2020-01-02, which was retracted" in operator.download(2, day=5)[0]
+    operator.run()
+    assert "`rootwatch accept live 2020-01-05`" in operator.type("status")
+
+
+def test_an_accept_stands_when_an_undated_file_is_read_again(operator):
+    operator.entries = [{"id": "live", "file": "live.csv"}]
+    operator.download(1, day=1)
+    operator.download(2, day=2)
+    operator.type("retract", "live", "2020-01-02")
+    operator.download(1, day=3)
+    operator.type("accept", "live", "2020-01-02")
+    operator.entries[0]["file"] = "live.*"
+    operator.run()
+    assert operator.values(name="live") == list(release(2))
 
 
 def test_a_new_series_whose_only_vintage_is_held_can_be_accepted_and_retracted(operator):
@@ -177,15 +228,15 @@ def test_rename_and_forget_reach_every_table_even_a_later_one(studied, tmp_path,
 
 
 def test_retract_drops_the_verdict_and_its_change(studied):
-    *earlier, newest = studied.column(
+    *_, newest = studied.column(
         "SELECT vintage FROM verdicts WHERE series_id = 'output' ORDER BY 1"
     )
     studied.type("retract", "output", newest)
     for view in ("all_results", "verdicts", "verdict_changes", "vintages"):
         query = f"SELECT max(vintage) FROM {view} WHERE series_id = 'output'"
         assert (studied.column(query)[0] or date.min) < newest
-    query = "SELECT fingerprint, seen_through FROM _rootwatch.reviews WHERE series_id = 'output'"
-    assert studied.rows(query) == [(None, earlier[-1])]
+    query = "SELECT fingerprint FROM _rootwatch.reviews WHERE series_id = 'output'"
+    assert studied.column(query) == [None]
 
 
 def test_adjusted_pvalues_take_their_date_from_the_rows_beside_them(studied):

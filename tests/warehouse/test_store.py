@@ -21,14 +21,15 @@ BLOCK, HEADERS = 262_144, 12_288
 
 
 def run(path, run_id, sample=None):
-    with writing(path, lambda _: None) as writer:
+    repairs = []
+    with writing(path, repairs.append) as writer:
         runs.begin(writer, run_id, "test", "{}")
         if sample:
             row = {"sample_key": "k", "frequency": "Q", "periods": [], "y": sample, "seasons": 0}
             writer.insert("samples", [row | {"mean_breaks": [], "variance_breaks": []}])
         runs.finish(writer, runs.Summary(run_id), "ok")
         writer.publish()
-        return writer.repairs
+    return repairs
 
 
 def contents(path):

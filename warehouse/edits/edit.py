@@ -8,10 +8,10 @@ from uuid import uuid4
 
 from rootwatch.errors import ConfigError
 from rootwatch.options import unknown
-from warehouse import runs
-from warehouse.errors import WarehouseError
+from warehouse import runs, sources
+from warehouse.errors import WarehouseError, storing
 from warehouse.store import Store
-from warehouse.writer import Writer, writing
+from warehouse.writer import Writer, make_sound, opened
 
 Tell = Callable[[str], None]
 
@@ -29,6 +29,7 @@ class Edit:
         with self.writer.transaction():
             runs.mark_interrupted(self.writer)
             yield
+            sources.read_again(self.writer)  # what a file had to give may depend on the edit
             self.writer.record_edit(self.command, " ".join(self.done), self.run_id)
 
     def keep_copy(self) -> str:
@@ -50,12 +51,25 @@ class Edit:
 
 @contextmanager
 def editing(path: Path, command: str, tell: Tell) -> Iterator[Edit]:
-    """`tell` hears what was done once it is published."""
-    if not path.exists() and not Store(path).private.exists():
+    store = Store(path)
+    if not path.exists() and not store.private.exists():
         raise WarehouseError(f"{path}: no warehouse is there yet. `rootwatch run` writes it.")
-    with writing(path, tell) as writer:
+    with store.locked(tell):
+        make_sound(store, tell)
+        with storing(path):
+            staged = store.stage(store.private)
+        with publishing(staged, command, tell) as edit:
+            yield edit
+
+
+@contextmanager
+def publishing(staged: Store, command: str, tell: Tell) -> Iterator[Edit]:
+    """`tell` hears what was done once it is published."""
+    with opened(staged) as writer:
         edit = Edit(writer, command)
         yield edit
-        writer.publish()
+        with storing(staged.published):
+            writer.close()
+            staged.publish()
     for sentence in edit.done:
         tell(sentence)

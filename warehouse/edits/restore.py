@@ -4,10 +4,9 @@ from pathlib import Path
 
 from rootwatch.errors import ConfigError
 from warehouse import files
-from warehouse.edits.edit import Edit, Tell
+from warehouse.edits.edit import Tell, publishing
 from warehouse.errors import WarehouseError, storing
 from warehouse.store import Store
-from warehouse.writer import opened
 
 
 def restore(path: Path, backup: Path, tell: Tell = print) -> None:
@@ -20,12 +19,11 @@ def restore(path: Path, backup: Path, tell: Tell = print) -> None:
     store = Store(path)
     with store.locked(tell):
         with storing(path):
-            kept = store.go_back_to(backup)
-        with opened(store) as writer:
-            edit = Edit(writer, "restore")
+            staged, kept = store.stage_backup(backup)
+        with publishing(staged, "restore", tell) as edit:
             query = """SELECT count(DISTINCT series_id), count(*),
                 (SELECT max(started_at) FROM _rootwatch.runs) FROM _rootwatch.vintages"""
-            ((n_series, n_vintages, when),) = writer.rows(query)
+            ((n_series, n_vintages, when),) = edit.writer.rows(query)
             with edit.recorded():
                 edit.done.append(
                     f"Restored {backup}: {n_series} series and {n_vintages} vintage(s), "
@@ -35,6 +33,3 @@ def restore(path: Path, backup: Path, tell: Tell = print) -> None:
                     edit.done.append(f"What was damaged is kept as {kept}.")
                 elif kept:
                     edit.done.append(f"To undo this, restore {kept}.")
-            writer.publish()
-    for sentence in edit.done:
-        tell(sentence)

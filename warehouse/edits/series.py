@@ -4,6 +4,8 @@ import json
 from collections.abc import Sequence
 from pathlib import Path
 
+from rootwatch.data.formats import as_json
+from rootwatch.data.hashing import key_of
 from rootwatch.errors import ConfigError
 from warehouse import tables
 from warehouse.edits import panels
@@ -28,8 +30,8 @@ def _forget(writer: Writer, name: str) -> str:
         for table in tables.having(writer, "series_id", "computation_key")
     )
     computations = [key for (key,) in writer.rows(query, name)]
-    # Were its files still marked as read, a series left in the configuration would return in part.
-    writer.delete("files", ({"entry": entry} for entry in _entries(writer, name)))
+    # What alerts said of it is kept, so that they are corrected if it is read afresh.
+    tables.delete_where(writer, "told", "id = ? AND n_announced + n_refusals = 0", name)
     gone = {
         table: tables.delete_where(writer, table, "series_id = ?", name)
         for table in tables.having(writer, "series_id")
@@ -58,8 +60,31 @@ def rename(path: Path, old: str, new: str, tell: Tell = print) -> None:
             _follow(writer, entry, old, new)
         tables.rename_series(writer, old, new)
         panels.rename_member(writer, old, new)
-        writer.rows("UPDATE _rootwatch.reviews SET fingerprint = NULL WHERE series_id = ?", new)
+        _rename_covariate(writer, old, new)
+        tables.delete_where(writer, "told", "id = ?", new)
+        writer.rows("UPDATE _rootwatch.told SET id = ? WHERE id = ?", new, old)
         edit.done.append(f"{old} is now {new}, with all its history.")
+
+
+def _rename_covariate(writer: Writer, old: str, new: str) -> None:
+    """Results hang on the hash of a specification, which names its covariates."""
+    query = """SELECT specification_key, specification FROM _rootwatch.specifications
+        WHERE list_contains(specification->>'$.covariates[*].id', ?)"""
+    for key, text in writer.rows(query, old):
+        specification = json.loads(text)
+        for covariate in specification["covariates"]:
+            covariate["id"] = new if covariate["id"] == old else covariate["id"]
+        renamed = key_of(specification)
+        # A series may have rows from when another covariate had the new id.
+        rivals = """specification_key = $1 AND series_id IN (
+            SELECT series_id FROM _rootwatch.results WHERE specification_key = $2)"""
+        for table in tables.having(writer, "series_id", "specification_key", but=["reviews"]):
+            tables.delete_where(writer, table, rivals, renamed, key)
+        for table in tables.having(writer, "specification_key"):
+            update = f"UPDATE _rootwatch.{table} SET specification_key = ?"
+            writer.rows(f"{update} WHERE specification_key = ?", renamed, key)
+        row = {"specification_key": renamed, "specification": as_json(specification)}
+        writer.upsert("specifications", ("specification_key",), [row])
 
 
 def _entries(writer: Writer, name: str) -> list[str]:
@@ -72,7 +97,6 @@ def _follow(writer: Writer, entry: str, old: str, new: str) -> None:
     """An entry's key starts with its id. A series that a pattern delivered leaves that entry."""
     entry_id, *rest = json.loads(entry)
     if entry_id != old:
-        writer.delete("files", [{"entry": entry}])
         writer.rows("UPDATE _rootwatch.series SET entry = '' WHERE series_id = ?", old)
         return
     renamed = json.dumps([new, *rest])

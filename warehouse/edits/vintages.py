@@ -1,6 +1,6 @@
 """Taking a vintage out, and letting one in."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -11,18 +11,23 @@ from rootwatch.data.calendars import span
 from rootwatch.data.series import Snapshot
 from rootwatch.data.spans import Archive, digest
 from rootwatch.errors import ConfigError
-from rootwatch.ingest.new_vintages import NewVintage, Provenance
+from rootwatch.ingest.new_vintages import NewVintage, Provenance, Release
 from rootwatch.ingest.stored_series import StoredSeries
-from warehouse import tables, vintages
+from warehouse import batches, sources, tables, vintages
 from warehouse.edits import panels
 from warehouse.edits.edit import Edit, Tell, editing
-from warehouse.published import records
+from warehouse.published import reading, records
+from warehouse.withheld import RELEASE, retracted
 from warehouse.writer import Writer, now
 
 Row = dict[str, Any]
 
 _KEY = "series_id", "vintage", "digest", "origin"
-_NOT_COMPUTED = "vintages", "superseded", "withheld", "alerts"
+# A batch is a record of what was found, which only running it again replaces.
+_STAYING = "vintages", "superseded", "withheld", "alerts", "batch_verdicts", "batch_results"
+_STORED = """SELECT series_id, vintage, dated_by, digest, file_digest, entry, source, title,
+        coalesce(v.origin, source) AS origin, s.origin AS series_origin, frequency, transform_code
+    FROM _rootwatch.vintages v JOIN _rootwatch.series s USING (series_id)"""
 
 
 def retract(path: Path, series_id: str, which: Sequence[str], tell: Tell = print) -> None:
@@ -43,6 +48,28 @@ def retract(path: Path, series_id: str, which: Sequence[str], tell: Tell = print
             else:
                 assert stored is not None
                 _take_out(edit, stored, day)
+        query = "FROM _rootwatch.withheld WHERE retracted AND run_id = ?"
+        rows = records(edit.writer.connection, query, edit.run_id)
+        _take_out_elsewhere(edit, rows, but=series_id)
+        edit.done += batches.having_used(path, [row["digest"] for row in rows])
+
+
+def follow_retractions(writer: Writer, monitored: Path, run_id: str) -> list[str]:
+    """Keep out of a batch's warehouse what the monitor's keeps out. Returns what was done."""
+    if not monitored.is_file():
+        return []
+    with reading(monitored) as theirs:
+        rows = records(theirs, "FROM _rootwatch.withheld WHERE retracted")
+    edit, before = Edit(writer, "retract", run_id), retracted(writer.connection)
+    followed = """retracted AND run_id NOT IN (
+        SELECT run_id FROM _rootwatch.runs WHERE flow = 'retract')"""
+    with writer.transaction():
+        tables.delete_where(writer, "withheld", followed)
+        writer.upsert("withheld", _KEY, [row | {"run_id": run_id} for row in rows])
+        _take_out_elsewhere(edit, [row for row in rows if _release(row) not in before])
+        if retracted(writer.connection) != before:
+            sources.read_again(writer)
+    return edit.done
 
 
 def accept(
@@ -64,7 +91,33 @@ def accept(
                 days |= held
             else:
                 raise ConfigError(f"{series_id} has no held vintage{source}")
-        _let_in(edit, series_id, [_candidate(withheld, day) for day in sorted(days)])
+        chosen = [_candidate(withheld, day) for day in sorted(days)]
+        _let_in(edit, series_id, chosen)
+        query = """SELECT w.* FROM _rootwatch.withheld w
+            LEFT JOIN _rootwatch.series s USING (series_id)
+            WHERE retracted AND series_origin = coalesce(s.origin, series_origin)"""
+        undone = [row for row in chosen if row["retracted"]]
+        for row in _same_releases(undone, records(edit.writer.connection, query), series_id):
+            _let_in(edit, row["series_id"], [row])
+
+
+def _release(row: Row) -> Release:
+    return Release.of(*(row[column] for column in RELEASE))
+
+
+def _same_releases(rows: Sequence[Row], among: Sequence[Row], but: str | None) -> Iterator[Row]:
+    """One for each row and id. An undated source can give the same values on several days."""
+    for row in rows:
+        same = [one for one in among if one["series_id"] != but and _release(one) == _release(row)]
+        same.sort(key=lambda one: (one["series_id"], -abs(one["vintage"] - row["vintage"])))
+        yield from {one["series_id"]: one for one in same}.values()
+
+
+def _take_out_elsewhere(edit: Edit, rows: Sequence[Row], but: str | None = None) -> None:
+    for row in rows:
+        stored = records(edit.writer.connection, f"{_STORED} WHERE digest = ?", row["digest"])
+        for one in _same_releases([row], stored, but):
+            _take_out(edit, vintages.stored_series(edit.writer)[one["series_id"]], one["vintage"])
 
 
 def _withheld(writer: Writer, series_id: str) -> list[Row]:
@@ -122,11 +175,7 @@ def _take_out(edit: Edit, stored: StoredSeries, day: date) -> None:
     if stored.origin == "derive":
         raise ConfigError(f"{name} is made from other series: retract the vintage of its input")
     archive = vintages.archives(writer, [stored])[name]
-    query = """SELECT series_id, vintage, dated_by, digest, file_digest, entry, source, title,
-            coalesce(v.origin, source) AS origin, s.origin AS series_origin,
-            frequency, transform_code
-        FROM _rootwatch.vintages v JOIN _rootwatch.series s USING (series_id)
-        WHERE series_id = ? AND vintage = ?"""
+    query = f"{_STORED} WHERE series_id = ? AND vintage = ?"
     (row,) = records(writer.connection, query, name, day)
     snapshot = archive.snapshot(day)
     row |= {"periods": snapshot.periods.tolist(), "y": snapshot.values.tolist()}
@@ -148,7 +197,7 @@ def _take_out(edit: Edit, stored: StoredSeries, day: date) -> None:
     intake.write(writer)
     _void_results(writer, name, [day])
     if not earlier and len(archive.vintages) == 1:
-        for table in tables.having(writer, "series_id", but=(*_NOT_COMPUTED, "sources")):
+        for table in tables.having(writer, "series_id", but=(*_STAYING, "sources")):
             tables.delete_where(writer, table, "series_id = ?", name)
         said += " It was the only one."
     edit.done.append(said)
@@ -206,11 +255,7 @@ def _let_in(edit: Edit, name: str, rows: Sequence[Row]) -> None:
 def _void_results(writer: Writer, name: str, days: Sequence[date]) -> None:
     """Drop what was computed from the vintages, and leave the series due for the next run."""
     for column in ("vintage", "previous_vintage"):
-        for table in tables.having(writer, "series_id", column, but=_NOT_COMPUTED):
+        for table in tables.having(writer, "series_id", column, but=_STAYING):
             writer.delete(table, ({"series_id": name, column: day} for day in days))
     panels.drop_results(writer, name, days)
-    query = """UPDATE _rootwatch.reviews SET fingerprint = NULL, seen_through = coalesce((
-            SELECT max(vintage) FROM _rootwatch.vintages
-            WHERE series_id = $1 AND vintage <= seen_through
-        ), seen_through) WHERE series_id = $1"""
-    writer.rows(query, name)
+    writer.rows("UPDATE _rootwatch.reviews SET fingerprint = NULL WHERE series_id = ?", name)

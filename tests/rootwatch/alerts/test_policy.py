@@ -1,4 +1,6 @@
+from dataclasses import replace
 from datetime import date, timedelta
+from functools import partial
 from itertools import pairwise
 from types import SimpleNamespace
 
@@ -47,12 +49,20 @@ def outcome(history, key="k", reps=9999, **fields):
     )
 
 
+def corrected(history):
+    """Every vintage has other data than before."""
+    return replace(outcome(history), fingerprint="corrected")
+
+
+def grounds(one, on):
+    return {"gdp": str(one.fingerprint == "corrected") if on in one.stored_vintages else None}
+
+
 def raised(*outcomes, rule="lasting"):
     state, alerts = AlertState(), []
     for one in outcomes:
-        found, state = decide_alerts(
-            outcome(one) if isinstance(one, str) else one, state, TODAY, rule
-        )
+        one = outcome(one) if isinstance(one, str) else one
+        found, state = decide_alerts(one, state, TODAY, rule, partial(grounds, one))
         alerts += found
     return alerts
 
@@ -114,6 +124,30 @@ def test_each_correction_is_news():
     assert [alert.details["cause"] for alert in alerts] == ["correction"] * 3
     assert len({alert.alert_id for alert in alerts}) == 3
     assert alerts[0].details["pvalues_before"]["unit_root"] == 0.001
+
+
+def told(*outcomes, **options):
+    return [alert.details.get("verdict", alert.kind) for alert in raised(*outcomes, **options)]
+
+
+def test_a_verdict_whose_vintage_is_gone_or_corrected_is_taken_back_however_narrowly():
+    assert told("i", "iS", "i", "iS") == ["stationary", "inconclusive", "stationary"]
+    assert told("i", "iS", outcome("i", key="new")) == ["stationary", "inconclusive"]
+    assert told("i", "iS", corrected("ii")) == ["stationary", "inconclusive"]
+    assert told("i", "iSi", corrected("iSi")) == ["stationary"]
+    assert told("i", "iSiS", "iSi") == ["stationary"]  # as it was before the retracted one
+
+
+def test_a_correction_can_settle_a_borderline_change():
+    assert told("I", "Ib", "IS", rule="all") == ["stationary"]
+
+
+def test_a_correction_that_cannot_be_tested_is_news_each_time_and_so_is_its_mending():
+    sound = outcome("SS", refusals={day(0): None, day(1): None})
+    broken = outcome("S.", refusals={day(0): None, day(1): "a gap"})
+    assert told(sound, broken, sound, broken) == ["untestable", "testable", "untestable"]
+    assert len({alert.alert_id for alert in raised(sound, broken, sound, broken)}) == 3
+    assert told(sound, replace(broken, specification_key="new")) == []
 
 
 @pytest.mark.parametrize("rule", ["lasting", "all"])
