@@ -1,11 +1,16 @@
 """After any history and a run, a warehouse holds what a fresh start would, and alerts agree."""
 
+import os
 import shutil
 from functools import partial
 
 import pytest
 
 from cli.main import main
+from flows.runtime import idle
+from rootwatch import limits
+from rootwatch.config.settings import load
+from tasks import environment
 from tests.flows.histories import History, Monitor, as_if_killed, day, disk_full_from, values
 from warehouse.store import Store
 from warehouse.writer import writing
@@ -62,6 +67,18 @@ def alerted(tmp_path_factory, prefect_server):
 @pytest.fixture
 def monitor(alerted, tmp_path):
     return alerted.copy_to(tmp_path / "it's")
+
+
+def test_a_file_past_the_limit_is_refused_unread(monitor):
+    """Were it hashed, a change of its content would show."""
+    large, digests = monitor.folder / f"drop/{day(2)}.csv", set()
+    for first in (b"1", b"2"):
+        large.write_bytes(first)
+        os.truncate(large, limits.FILE_BYTES + 1)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(environment, "names_server", lambda: False)
+            digests.add(idle.inputs_digest(monitor.config, load(monitor.config)))
+    assert len(digests - {None}) == 1
 
 
 def test_an_override_that_equals_the_built_in_default_is_a_change(monitor):

@@ -39,6 +39,9 @@ class Group:
 
 def read_block(block: Block, context: ReadContext) -> Iterator[Listing | Undated]:
     grid, rows = block.grid, block.rows
+    if grid.codes.shape[1] > limits.SERIES and not grid.named.values:  # before each is examined
+        filled = np.flatnonzero(grid.numeric[rows].any(axis=0))
+        limits.enforce(np.setdiff1d(filled, block.axis.columns).size, limits.SERIES, "series")
     purposes = assign_columns(block, context)
     columns = _headed(block, purposes.values, context)
     if not len(columns):

@@ -11,6 +11,9 @@ import openpyxl
 import pytest
 
 from rootwatch import limits
+from rootwatch.errors import SourceError
+from rootwatch.sources.files import read_file
+from rootwatch.sources.files.series import read_block
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's resource limits")
 
@@ -89,6 +92,17 @@ CASES = {
         "series",
     ),
 }
+
+
+def test_too_many_series_side_by_side_are_refused_before_each_is_examined(tmp_path, monkeypatch):
+    path = tmp_path / "wide.csv"
+    path.write_text("year,a,b,c\n2019,1.5,2.5,3.5\n2020,2.5,3.5,4.5\n")
+    monkeypatch.setattr(limits, "SERIES", 3)
+    assert len(read_file(path).series) == 3
+    monkeypatch.setattr(limits, "SERIES", 2)
+    monkeypatch.delattr(read_block, "assign_columns")
+    with pytest.raises(SourceError, match="too many series: 3,"):
+        read_file(path)
 
 
 def test_each_limit_refuses(tmp_path):
