@@ -51,15 +51,18 @@ def _beside(monitored: Path) -> Path:
     return monitored.with_stem(f"{monitored.stem}-batch")
 
 
-def having_used(monitored: Path, digests: Sequence[str]) -> list[str]:
-    """A sentence for each batch beside the monitor that has results on these vintages."""
+def having_tested(monitored: Path, vintages: Sequence[Mapping[str, Any]]) -> list[str]:
+    """A sentence for each batch beside the monitor that has results on one of these."""
     query = """SELECT DISTINCT batch FROM _rootwatch.batch_verdicts
         JOIN _rootwatch.vintages USING (series_id, vintage)
-        WHERE list_contains(?::VARCHAR[], digest) ORDER BY batch"""
-    with suppress(RootwatchError), published.reading(_beside(monitored)) as connection:
+        JOIN (SELECT unnest(?::VARCHAR[]) AS series_id, unnest(?::VARCHAR[]) AS digest) gone
+        USING (series_id, digest) ORDER BY batch"""
+    keys = [[row[column] for row in vintages] for column in ("series_id", "digest")]
+    path = _beside(monitored)
+    with suppress(RootwatchError), published.reading(path) as connection:
         return [
-            f"The batch {name!r} in {_beside(monitored).name} used it, until it is run again."
-            for (name,) in connection.execute(query, [list(digests)]).fetchall()
+            f"The batch {name!r} in {path.name} tested it, and has that result until it runs again."
+            for (name,) in connection.execute(query, keys).fetchall()
         ]
     return []
 

@@ -133,7 +133,8 @@ def test_an_edit_on_a_full_disk_does_what_it_reports(monitor):
     assert state(monitor) == (["forget"], ["forget"], [len(before[0])])
 
 
-def test_a_retraction_holds_for_every_id_and_batch_that_reads_the_release(monitor, capsys):
+@pytest.mark.parametrize("whole", [False, IN_THE_STUDY(True)])
+def test_a_retraction_holds_for_every_id_and_batch_that_reads_the_release(whole, monitor, capsys):
     from flows.batch import batch
 
     def in_a_batch():
@@ -153,7 +154,9 @@ def test_a_retraction_holds_for_every_id_and_batch_that_reads_the_release(monito
     assert [monitor.days(name) for name in ("s", "t", "made")] == [[day(0)]] * 3
     assert in_a_batch() == [day(0)]
     monitor.edit("accept", "renamed", day(1))
-    assert monitor.days("s") == in_a_batch() == [day(0), day(1)]
+    assert monitor.days("s") == monitor.days("t") == [day(0), day(1)]
+    if whole:
+        assert in_a_batch() == [day(0), day(1)]
 
 
 def test_an_edited_formula_is_no_news_and_a_lost_input_leaves_no_verdict(monitor):
@@ -169,7 +172,7 @@ def test_an_edited_formula_is_no_news_and_a_lost_input_leaves_no_verdict(monitor
 
 def test_a_series_keeps_its_history_when_its_covariate_is_renamed(monitor):
     def configure(name):
-        more = f'covariates = ["{name}"]\ntests = ["cadf"]\nvintages = 1\nreps = 19'
+        more = f'covariates = ["{name}"]\ntests = ["adf"]\nvintages = 1\nreps = 19'
         return monitor.configure(entry(more=more) + entry(name, "other", "tests = []"))
 
     monitor.write(f"other/{day(0)}.csv", values("slow"))

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +24,7 @@ from warehouse.writer import Writer, now
 Row = dict[str, Any]
 
 _KEY = "series_id", "vintage", "digest", "origin"
-# A batch is a record of what was found, which only running it again replaces.
-_STAYING = "vintages", "superseded", "withheld", "alerts", "batch_verdicts", "batch_results"
+_NOT_COMPUTED = "vintages", "superseded", "withheld", "alerts"
 _STORED = """SELECT series_id, vintage, dated_by, digest, file_digest, entry, source, title,
         coalesce(v.origin, source) AS origin, s.origin AS series_origin, frequency, transform_code
     FROM _rootwatch.vintages v JOIN _rootwatch.series s USING (series_id)"""
@@ -49,9 +49,9 @@ def retract(path: Path, series_id: str, which: Sequence[str], tell: Tell = print
                 assert stored is not None
                 _take_out(edit, stored, day)
         query = "FROM _rootwatch.withheld WHERE retracted AND run_id = ?"
-        rows = records(edit.writer.connection, query, edit.run_id)
-        _take_out_elsewhere(edit, rows, but=series_id)
-        edit.done += batches.having_used(path, [row["digest"] for row in rows])
+        taken_out = partial(records, edit.writer.connection, query, edit.run_id)
+        _take_out_elsewhere(edit, taken_out(), but=series_id)
+        edit.done += batches.having_tested(path, taken_out())
 
 
 def follow_retractions(writer: Writer, monitored: Path, run_id: str) -> list[str]:
@@ -60,7 +60,7 @@ def follow_retractions(writer: Writer, monitored: Path, run_id: str) -> list[str
         return []
     with reading(monitored) as theirs:
         rows = records(theirs, "FROM _rootwatch.withheld WHERE retracted")
-    edit, before = Edit(writer, "retract", run_id), retracted(writer.connection)
+    edit, before = Edit(writer, "batch", run_id), retracted(writer.connection)
     followed = """retracted AND run_id NOT IN (
         SELECT run_id FROM _rootwatch.runs WHERE flow = 'retract')"""
     with writer.transaction():
@@ -195,9 +195,9 @@ def _take_out(edit: Edit, stored: StoredSeries, day: date) -> None:
             else ""
         )
     intake.write(writer)
-    _void_results(writer, name, [day])
+    _void_results(edit, name, [day])
     if not earlier and len(archive.vintages) == 1:
-        for table in tables.having(writer, "series_id", but=(*_STAYING, "sources")):
+        for table in tables.having(writer, "series_id", but=(*_staying(edit), "sources")):
             tables.delete_where(writer, table, "series_id = ?", name)
         said += " It was the only one."
     edit.done.append(said)
@@ -242,7 +242,7 @@ def _let_in(edit: Edit, name: str, rows: Sequence[Row]) -> None:
     intake.add(name, archive, news)
     intake.write(writer)
     writer.delete("withheld", ({column: row[column] for column in _KEY[:3]} for row in rows))
-    _void_results(writer, name, list(news))
+    _void_results(edit, name, list(news))
     what = f"the vintage of {last['vintage']}, from {last['origin']}"
     if len(rows) > 1:
         what = f"{len(rows)} vintages, {rows[0]['vintage']} to {last['vintage']}"
@@ -252,10 +252,17 @@ def _let_in(edit: Edit, name: str, rows: Sequence[Row]) -> None:
     edit.done.append(said)
 
 
-def _void_results(writer: Writer, name: str, days: Sequence[date]) -> None:
+def _staying(edit: Edit) -> tuple[str, ...]:
+    """One batch does not take results from the earlier ones."""
+    of_batches = ("batch_verdicts", "batch_results") if edit.command == "batch" else ()
+    return *_NOT_COMPUTED, *of_batches
+
+
+def _void_results(edit: Edit, name: str, days: Sequence[date]) -> None:
     """Drop what was computed from the vintages, and leave the series due for the next run."""
+    writer = edit.writer
     for column in ("vintage", "previous_vintage"):
-        for table in tables.having(writer, "series_id", column, but=_STAYING):
+        for table in tables.having(writer, "series_id", column, but=_staying(edit)):
             writer.delete(table, ({"series_id": name, column: day} for day in days))
     panels.drop_results(writer, name, days)
     writer.rows("UPDATE _rootwatch.reviews SET fingerprint = NULL WHERE series_id = ?", name)

@@ -18,7 +18,7 @@ INSERT INTO _rootwatch.told BY NAME
 SELECT series_id AS id, specification_key, seen_through, announced, announced_on, last_verdict,
     last_pvalues, coalesce(n_announced, 0) AS n_announced, 0 AS n_refusals
 FROM _rootwatch.reviews LEFT JOIN (
-    SELECT series_id, arg_max(vintage, (raised_at, vintage)) AS announced_on
+    SELECT series_id, arg_max(vintage, raised_at) AS announced_on
     FROM _rootwatch.alerts WHERE kind = 'verdict_change' GROUP BY series_id
 ) USING (series_id);
 
