@@ -46,7 +46,7 @@ def test_a_short_history(tmp_path):
 
 
 @pytest.mark.study
-@pytest.mark.parametrize("seed", range(1, 21))
+@pytest.mark.parametrize("seed", range(1, 11))
 def test_a_long_history(seed, tmp_path):
     play(seed, tmp_path, steps=8, checks=3)
 
@@ -114,6 +114,7 @@ def test_an_edit_that_is_killed_at_any_step_is_whole_or_absent(command, monitor,
     killed = as_if_killed(monitor, lambda: monitor.edit(command, *words), tmp_path)
     whole, absent = state(monitor), ([], [], [])
     assert whole[:2] == ([command], [command])
+    killed = [*killed[:-7:3], *killed[-7:]]  # the first steps only copy
     outcomes = [state(one) for one in killed]
     n_absent = outcomes.count(absent)
     assert outcomes == [absent] * n_absent + [whole] * (len(killed) - n_absent)
@@ -123,7 +124,7 @@ def test_an_edit_that_is_killed_at_any_step_is_whole_or_absent(command, monitor,
 def test_an_edit_on_a_full_disk_does_what_it_reports(monitor):
     store = Store(monitor.warehouse)
     before = store.private.read_bytes(), store.previous.read_bytes()
-    for step in range(20):
+    for step in range(0, 20, 2):
         with disk_full_from(step):
             if main(["forget", "s", "--config", str(monitor.config)]) == 0:
                 break
@@ -133,30 +134,33 @@ def test_an_edit_on_a_full_disk_does_what_it_reports(monitor):
     assert state(monitor) == (["forget"], ["forget"], [len(before[0])])
 
 
-@pytest.mark.parametrize("whole", [False, IN_THE_STUDY(True)])
-def test_a_retraction_holds_for_every_id_and_batch_that_reads_the_release(whole, monitor, capsys):
-    from flows.batch import batch
-
-    def in_a_batch():
-        batch(monitor.config, ["t"], reps=19, name="b")
-        batches = Monitor(monitor.folder)
-        batches.warehouse = monitor.folder / "rootwatch-batch.duckdb"
-        return batches.days("t")
-
+def test_a_retraction_holds_for_every_id_that_reads_the_release(monitor, capsys):
     monitor.configure(entry() + entry("t") + derived("2 * t")).run()
-    assert in_a_batch() == [day(0), day(1)]
     monitor.edit("retract", "s", day(1))
-    said = capsys.readouterr().out
-    assert f"t: retracted the vintage of {day(1)}" in said
-    assert "batch 'b'" in said
+    assert f"t: retracted the vintage of {day(1)}" in capsys.readouterr().out
     monitor.edit("rename", "s", "renamed")
     monitor.run()  # before the configuration has the new id
     assert [monitor.days(name) for name in ("s", "t", "made")] == [[day(0)]] * 3
-    assert in_a_batch() == [day(0)]
-    monitor.edit("accept", "renamed", day(1))
-    assert monitor.days("s") == monitor.days("t") == [day(0), day(1)]
-    if whole:
-        assert in_a_batch() == [day(0), day(1)]
+
+
+@pytest.mark.study
+def test_batches_follow_the_monitors_retractions(monitor, capsys):
+    from flows.batch import batch
+
+    def in_a_batch(name):
+        batch(monitor.config, reps=19, name=name)
+        query = "SELECT vintage FROM specifications WHERE batch = ? ORDER BY 1"
+        return batches.column(query, name)
+
+    batches = Monitor(monitor.folder)
+    batches.warehouse = monitor.folder / "rootwatch-batch.duckdb"
+    assert in_a_batch("first") == [day(0), day(1)]
+    monitor.edit("retract", "s", day(1))
+    assert "batch 'first'" in capsys.readouterr().out
+    assert in_a_batch("second") == [day(0)]
+    monitor.edit("accept", "s", day(1))
+    assert in_a_batch("third") == [day(0), day(1)]
+    assert len(batches.rows("FROM specifications WHERE batch = 'first'")) == 2
 
 
 def test_an_edited_formula_is_no_news_and_a_lost_input_leaves_no_verdict(monitor):

@@ -134,6 +134,7 @@ def test_retracted_values_that_an_undated_file_gives_again_are_not_blocked_in_si
     assert "`rootwatch accept live 2020-01-05`" in operator.type("status")
 
 
+@pytest.mark.study
 def test_an_accept_stands_when_an_undated_file_is_read_again(operator):
     operator.entries = [{"id": "live", "file": "live.csv"}]
     operator.download(1, day=1)
