@@ -15,6 +15,7 @@ from rootwatch.computation import Estimator, Outcome, Quantity
 from rootwatch.data.formats import format_pvalue, printable
 from rootwatch.data.transforms import transform_named
 from rootwatch.errors import UntestableError
+from rootwatch.estimates.persistence import Persistence, Remaining
 from rootwatch.estimates.shown import Shown, along_time
 from rootwatch.methods.help_pages import documented
 from rootwatch.options import Gaps, Resampling
@@ -91,8 +92,8 @@ class Advice(Estimator):
         about = " about a trend" * (trend == "ct")
         if (level := self._pvalue("walk_lr", sample, trend, _ALPHA)) <= _ALPHA:
             return 0, f"A unit root is rejected{about} ({_p(level)}), so it needs no difference."
-        changes = self._pvalue("walk_lr", differenced(sample), "c", _SECOND_ALPHA)
-        if changes > _SECOND_ALPHA:
+        changes = self._pvalue("walk_lr", growth := differenced(sample), "c", _SECOND_ALPHA)
+        if changes > _SECOND_ALPHA and self._may_be_permanent(growth):
             return 2, f"Even its changes keep a unit root ({_p(changes)}), so difference it twice."
         if (stationarity := self._pvalue("uc_lr", sample, trend, _ALPHA)) <= _ALPHA:
             return (
@@ -103,6 +104,10 @@ class Advice(Estimator):
             f"The tests cannot tell it from a unit root ({_p(level)}), so by convention "
             "difference it once."
         )
+
+    def _may_be_permanent(self, sample: Sample) -> bool:
+        found = Remaining.of(Persistence(seed=self.seed).estimate(sample))
+        return found.permanent_probability > _SECOND_ALPHA
 
     def _pvalue(self, test: str, sample: Sample, trend: str, alpha: float) -> float:
         resampling = Resampling(reps=_DRAWS, seed=self.seed, alpha=alpha, early_stop=True)
@@ -222,7 +227,8 @@ def advise(
     grow steadily, which is taken for a rate. Otherwise Box and Cox's likelihood decides.
 
     The order is 0 if `walk_lr` rejects a unit root at 5%. It is 2 if that test's p-value on the
-    changes exceeds 0.15, and otherwise 1. Seasons are looked for in quarters and months.
+    changes exceeds 0.15, and so does their probability of a stochastic trend. Otherwise it is 1.
+    Seasons are looked for in quarters and months.
 
     References
     ----------

@@ -149,7 +149,8 @@ class Revisions(Options):
         )
 
     def _compared(self) -> str:
-        later = f"{self.after_years:g} year(s) later" if self.after_years else "the latest vintage"
+        later = f"{self.after_years or 0:g} year{'s' * (self.after_years != 1)} later"
+        later = later if self.after_years else "the latest vintage"
         later = f"release {self.final_release}" if self.final_release else later
         return f"release {self.release} against {later}"
 
