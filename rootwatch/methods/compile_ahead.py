@@ -20,6 +20,7 @@ from rootwatch.models.largest_root import largest_root
 from rootwatch.models.noise import Noise
 from rootwatch.models.null_models import chosen_null, unit_root_null
 from rootwatch.sample import Sample
+from rootwatch.sample.breaks import searched
 
 NOTICE = "Compiling the tests for this machine. This is done once, and takes up to a minute."
 
@@ -29,6 +30,7 @@ def _parents_share(methods: list[Method]) -> None:
     for null in (chosen_null(sample, "c", "wild"), unit_root_null(sample, "c", 1, "wild")):
         null.simulate(Noise(0, 0, 2))
     largest_root(sample, "c", 0.05)
+    searched(sample, "shift")
     posterior(sample, "ct", np.array([4]), 4, 0)
     for method in methods:
         if not isinstance(method, ArmaTest):

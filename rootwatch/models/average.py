@@ -95,7 +95,7 @@ class _Average:
 
     def sweep(self, trend: _Trend, shape: Shape) -> tuple[Floats, Floats]:
         """The best point of each cell, and its deviance. A moving average has several peaks."""
-        roots, y = self.roots(np.arange(_CELLS + 1.0)), self.data.columns[-1]
+        roots, y = self.roots(np.arange(_CELLS + 1.0)), trend.columns[-1]
         hopeless, found = _NEGLIGIBLE * self.tempering, []
         for way in (1, -1) if shape.q or shape.span else (1,):
             rest = y[1:] - roots[::way][0] * y[:-1]

@@ -177,11 +177,13 @@ class Process(_Finite):
         entropy = np.random.SeedSequence([seed, int(self.key, 16)], spawn_key=(index,))
         generator = np.random.default_rng(entropy)
         bootstrap_seed = int(generator.integers(2**63))
-        sample = with_seasons(self._published(*self._generate(generator)), self.seasonal or False)
+        published = self._published(*self._generate(generator))
+        sample = with_seasons(published, self.seasonal or False)
         sample = with_exclusions(with_bridges(sample), self.exclude)
         if not isinstance(self.breaks, GivenBreaks):
             return with_breaks(sample, self.breaks), bootstrap_seed
-        places = (map(self.position, kind) for kind in (self.breaks.mean, self.breaks.variance))
+        kinds = self.breaks.mean, self.breaks.variance
+        places = ([published.when(self.position(at)) for at in kind] for kind in kinds)
         return with_breaks(sample, Breaks(*places)), bootstrap_seed
 
     def _published(self, y: Floats, x: Floats | None) -> Sample:

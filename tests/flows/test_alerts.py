@@ -43,7 +43,7 @@ def test_an_alert_tells_the_whole_story_once_although_the_draws_changed(
         "Series: Real GDP",
         "Sample: 1900Q1 to 1974Q4",
         f"P-value for stationarity (kpss): {after:.3f}; it was {before:.3f} on 2020-02-15",
-        "Half-life of the lasting part of a shock: ",
+        "Half-life of the slowest part of a shock: ",
         "Cause: revisions to past values",
         "This release: added 2 period(s); revised 297 value(s) from 1900Q2 on, by at most "
         f"{(DRIFTING - CALM)[:298].abs().max():.4g}",

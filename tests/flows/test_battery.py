@@ -20,7 +20,7 @@ def test_python_the_command_line_and_flows_agree_with_any_workers(project):
     y = quarterly(50 + autoregression(0, [1.3, -0.4], 120))
     project.write("s.csv", {"2000-01-15": y})
     breaks = rw.Breaks(mean=["1970Q1"], variance=["1980Q1"])
-    tests = ("adf", "dfgls", "kpss", "lmc", "uc_lr")
+    tests = ("adf", "dfgls", "kpss", "lmc", "uc_lr", "walk_lr")
     options = {"trend": "ct", "reps": 2499, "seed": 7, "breaks": breaks}
     results = [getattr(rw, test)(100 * np.log(y), workers=1, **options) for test in tests]
     expected = [(result.test, result.statistic, result.pvalue) for result in results]
@@ -137,7 +137,7 @@ def test_order_of_integration_and_false_discovery_rate(project):
     for order in range(3):  # a test at 5% errs now and then
         assert np.median([orders[f"i{order}_{seed}"] for seed in range(5)]) == order
     for name, values in series.items():
-        changes = rw.adf(np.diff(values), lags="bic", reps=199)
+        changes = rw.walk_lr(np.diff(values), reps=199, early_stop=True)
         assert (orders[name] == 2) == (changes.pvalue > 0.05)
     for test in ("adf", "kpss"):
         rows = project.rows("SELECT pvalue, pvalue_fdr FROM adjusted_pvalues WHERE test = ?", test)

@@ -114,6 +114,7 @@ def test_advice_on_a_file_is_written_out_and_runs(project, capsys):
     advised = {entry["id"]: entry.get("transform") for entry in entries}
     assert advised == {"=gdp": "dlog100", 'a "rate"': "none", "flat": None, "walk": "diff"}
     project.config.write_text(project.config.read_text("utf-8").replace("999", "49"), "utf-8")
+    project.warehouse = project.folder / "macro.duckdb"
     assert project.run().failures == []
     assert project.column("SELECT count(*) FROM verdicts") == [3]
 
@@ -122,6 +123,6 @@ def test_a_batch_of_many_series_ends_with_totals(project, capsys):
     trending = {f"s{n}": quarterly(noise(n, 80) + np.arange(80)) for n in range(11)}
     pd.DataFrame(trending).to_csv(project.folder / "wide.csv", index_label="period")
     project.configure('[[series]]\nfile = "wide.csv"\nmatch = "*"\n')
-    done = project.command("batch", "--reps", "19")
-    assert "s7:" not in done.stdout
-    assert "11 The series trends steadily" in " ".join(done.stdout.split())
+    assert main(["batch", str(project.config), "--reps", "19"]) == 0
+    shown = " ".join(capsys.readouterr().out.split())
+    assert "s7:" not in shown and "11 The series trends steadily" in shown

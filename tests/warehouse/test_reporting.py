@@ -48,4 +48,4 @@ def test_nothing_from_after_the_day_is_read(connection):
 
 def test_a_choice_of_tests_keeps_those_that_decide(connection):
     (dossier,) = Reader(connection, ["every"], None).overview("", ["pp"]).dossiers
-    assert set(dossier.latest.findings) == {"pp", "dfgls", "uc_lr"}
+    assert set(dossier.latest.findings) == {"pp", "walk_lr", "uc_lr"}

@@ -14,6 +14,7 @@ from rootwatch.bootstrap.engine import BootstrapOptions, run_test
 from rootwatch.bootstrap.method import Findings, Method, NullModel
 from rootwatch.methods.help_pages import documented
 from rootwatch.methods.systems.family import check_enough
+from rootwatch.methods.unit_root.family import check_lags
 from rootwatch.models import misfit
 from rootwatch.models.noise import Noise
 from rootwatch.options import TERMS, Bootstrap
@@ -61,7 +62,8 @@ class PersistenceChange(Method):
     lags: NonNegativeInt = 2
 
     def check(self, sample: Sample) -> None:
-        check_enough(sample.nobs, _SHORTEST + 3 * self.lags)
+        check_enough(sample.nobs, _SHORTEST)
+        check_lags(self.lags, (sample.nobs - _SHORTEST) // 3, sample.nobs)
 
     def statistics(self, batch: Batch) -> Floats:
         return largest_f(batch.y, TERMS[self.trend], self.lags, _TRIM)[:, 0]

@@ -17,7 +17,7 @@ def test_the_figure_has_its_panels_and_keeps_a_title_as_text(project, tmp_path):
     with matplotlib.rc_context({"svg.fonttype": "none"}):
         plot(replace(found, series=r"$\frac$ <script>"), tmp_path / "figure.svg")
     drawn = (tmp_path / "figure.svg").read_text("utf-8")
-    for text in (r"$\frac$ &lt;script&gt;", "The standardized series", "Cycle, from", "Bootstrap"):
+    for text in (r"$\frac$ &lt;script&gt;", "The standardized series", "its cycle", "Bootstrap"):
         assert text in drawn
 
 

@@ -108,7 +108,8 @@ def test_a_series_has_every_chart(page):
     section = opened(page, "broken")
     assert section.locator("figure:has(.plot > svg) figcaption").all_text_contents() == [
         "The data", "Revisions to growth", "The series and its breaks", "The standardized series",
-        "Trend, from UC-LR", "Cycle, from UC-LR", "P-values across vintages",
+        "Diagnostic of UC-LR: its trend", "Diagnostic of UC-LR: its cycle",
+        "P-values across vintages",
         "The largest root across vintages", "DF-GLS, null of a unit root",
         "UC-LR, null of stationarity",
     ]  # fmt: skip

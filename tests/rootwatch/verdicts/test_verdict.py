@@ -37,7 +37,7 @@ def test_an_inconclusive_verdict_still_says_what_is_left():
     found = rw.verdict(quarterly(walk(0)), **PAIR)
     assert found.verdict == "inconclusive"
     assert found.sentence.endswith("whether any part of a shock stays for good.")
-    assert found.sentence in str(found) and "half-life" in found._repr_html_()
+    assert found.sentence in str(found) and "after 5 years" in found._repr_html_()
 
 
 @pytest.mark.parametrize(
