@@ -88,13 +88,13 @@ class Advice(Estimator):
         }
 
     def _order(self, sample: Sample, trend: str) -> tuple[int, str]:
-        """Upwards from the levels, by the tests that decide a verdict."""
+        """By a verdict's tests. Two unit roots would mislead that of the levels."""
         about = " about a trend" * (trend == "ct")
-        if (level := self._pvalue("walk_lr", sample, trend, _ALPHA)) <= _ALPHA:
-            return 0, f"A unit root is rejected{about} ({_p(level)}), so it needs no difference."
         changes = self._pvalue("walk_lr", growth := differenced(sample), "c", _SECOND_ALPHA)
         if changes > _SECOND_ALPHA and self._may_be_permanent(growth):
             return 2, f"Even its changes keep a unit root ({_p(changes)}), so difference it twice."
+        if (level := self._pvalue("walk_lr", sample, trend, _ALPHA)) <= _ALPHA:
+            return 0, f"A unit root is rejected{about} ({_p(level)}), so it needs no difference."
         if (stationarity := self._pvalue("uc_lr", sample, trend, _ALPHA)) <= _ALPHA:
             return (
                 1,
@@ -226,9 +226,9 @@ def advise(
     A series that is not positive stays out of logs. So does one that never exceeds 100 and does not
     grow steadily, which is taken for a rate. Otherwise Box and Cox's likelihood decides.
 
-    The order is 0 if `walk_lr` rejects a unit root at 5%. It is 2 if that test's p-value on the
-    changes exceeds 0.15, and so does their probability of a stochastic trend. Otherwise it is 1.
-    Seasons are looked for in quarters and months.
+    The order is 2 if the p-value of `walk_lr` on the changes exceeds 0.15, and so does their
+    probability of a stochastic trend. Otherwise it is 0 if that test rejects a unit root in the
+    levels at 5%, and else 1. Seasons are looked for in quarters and months.
 
     References
     ----------
