@@ -10,17 +10,18 @@ from scipy.signal import lfilter, lfiltic
 
 from kernels.breaks.persistence import largest_f
 from kernels.jit import Floats
-from rootwatch.bootstrap.engine import BootstrapOptions, run_test
+from rootwatch.bootstrap.engine import BootstrapOptions, DrawingOptions, run_test
 from rootwatch.bootstrap.method import Findings, Method, NullModel
 from rootwatch.methods.help_pages import documented
 from rootwatch.methods.systems.family import check_enough
 from rootwatch.methods.unit_root.family import check_lags
 from rootwatch.models import misfit
 from rootwatch.models.noise import Noise
-from rootwatch.options import TERMS, Bootstrap
+from rootwatch.options import TERMS, Bootstrap, Gaps
 from rootwatch.result import Result
 from rootwatch.sample import Batch, Sample
 from rootwatch.sample.bridges import borrow_shocks, clean_rows
+from rootwatch.sample.exclusion import Exclude
 from rootwatch.sample.inputs import Data
 
 _TRIM = 0.15
@@ -119,7 +120,13 @@ METHOD = PersistenceChange
 
 @documented
 def persistence_change(
-    y: Data, *, trend: Literal["c", "ct"] = "c", lags: int = 2, **common: Unpack[BootstrapOptions]
+    y: Data,
+    *,
+    trend: Literal["c", "ct"] = "c",
+    lags: int = 2,
+    exclude: Exclude = "auto",
+    gaps: Gaps = "bridge",
+    **common: Unpack[DrawingOptions],
 ) -> Result:
     """Test whether the persistence of a series has changed, and date the change.
 
@@ -133,7 +140,17 @@ def persistence_change(
         The deterministic terms: a constant, or a constant and a linear trend.
     lags : int, default 2
         The number of lagged changes. Raise it for monthly data.
-    $common
+    $auto_exclude
+    $bridged_gaps
+    $reps
+    $bootstrap
+    $seed
+    $alpha
+    $early_stop
+    $max_reps
+    $breaks
+    $seasonal
+    $workers
 
     Returns
     -------
@@ -171,4 +188,5 @@ def persistence_change(
     >>> result.pvalue < 0.05, result.details["before"] < result.details["after"]
     (True, True)
     """
-    return run_test(PersistenceChange, y, None, common, trend=trend, lags=lags)
+    given: BootstrapOptions = {**common, "exclude": exclude, "gaps": gaps}
+    return run_test(PersistenceChange, y, None, given, trend=trend, lags=lags)
