@@ -64,7 +64,7 @@ ESTIMATES: tuple[str, ...] = ("persistence", "rolling_persistence", "trend_cycle
 DEFAULT_BATTERY = ("adf", "dfgls", "kpss", "lmc", "uc_lr", "walk_lr")
 DEFAULT_ESTIMATES = ("persistence",)
 PREFERRED_FOR_VERDICTS = ("uc_lr", "walk_lr", "dfgls")
-FOR_DIFFERENCES = "walk_lr"  # tells order of integration 2 from 1
+PREFERRED_BY_TABLE = ("uc_lr", "dfgls")  # with no draws, as walk_lr has no table
 
 
 def find(name: str) -> type["Method"]:

@@ -92,7 +92,8 @@ class Battery(Resampling):
             if self.tests and name not in self.tests:
                 raise ConfigError(f"the deciding test {name} is not among the tests")
         chosen: dict[str, str] = {}
-        for name in (*self.deciding, *catalogue.PREFERRED_FOR_VERDICTS, *self.tests):
+        preferred = catalogue.PREFERRED_FOR_VERDICTS if self.reps else catalogue.PREFERRED_BY_TABLE
+        for name in (*self.deciding, *preferred, *self.tests):
             if name in self.tests and (null := catalogue.find(name).null) in VERDICT_NULLS:
                 chosen.setdefault(null, name)
         return chosen
@@ -135,6 +136,7 @@ class Battery(Resampling):
         return found
 
     def spec_for_differences(self) -> TestSpec:
-        """Its p-value is seldom near alpha, so it stops early."""
-        own = {"trend": "c", "early_stop": True}
-        return self.spec(catalogue.FOR_DIFFERENCES, own, self.max_reps)
+        """It tells order of integration 2 from 1. Its p-value is seldom near alpha."""
+        if not self.reps:
+            return self.spec("adf", {"trend": "c", "lags": "bic"}, self.max_reps)
+        return self.spec("walk_lr", {"trend": "c", "early_stop": True}, self.max_reps)

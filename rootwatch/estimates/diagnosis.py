@@ -82,4 +82,4 @@ def _remarks(sample: Sample) -> Iterator[str]:
     if dates := ", ".join(str(sample.when(row)) for row in sample.regimes.mean):
         when = f"near {dates}" if sample.search else f"in {dates}"
         yield f"The estimates allow for a change in trend growth {when}."
-    yield from sample.notes
+    yield from (note for note in sample.notes if note not in sample.forecasts)  # those are caveats

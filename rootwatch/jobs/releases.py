@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from rootwatch.config.recipe import Recipe
-from rootwatch.data.calendars import period_start, span
+from rootwatch.data.calendars import count_forecasts, period_start, span
 from rootwatch.data.series import Snapshot
 from rootwatch.data.spans import Archive
 from rootwatch.estimates.revisions import Revisions, RevisionsResult, Triangle, transformed
@@ -24,6 +24,8 @@ def releases_of(stored: StoredSeries, archive: Archive, recipe: Recipe) -> list[
         part = stored.as_input(archive, recipe, day)
         whole = transformed(part.at(frequency), frequency, part.transform_name())
         inside = (whole.periods >= first) & (whole.periods <= last)
+        if part.from_agency and not recipe.end:  # as in a sample
+            inside[inside.size - count_forecasts(whole, frequency) :] = False
         found.append(Snapshot(day, whole.periods[inside], whole.values[inside]))
     return found
 

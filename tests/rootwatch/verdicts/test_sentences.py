@@ -13,6 +13,7 @@ from rootwatch.bootstrap.engine import treated_sample
 from rootwatch.estimates.diagnosis import Diagnoser, Diagnosis
 from rootwatch.estimates.persistence import Band, Remaining
 from rootwatch.models.largest_root import Root
+from rootwatch.sample import Sample
 from rootwatch.verdicts.rule import NAMES, Verdict
 from tests.processes import autoregression, noise, quarterly, walk
 
@@ -188,3 +189,9 @@ def test_no_real_series_gets_a_sentence_that_contradicts_itself(shared):
             assert not contradicts(found.sentence), (path.name, name)
             count += 1
     assert count > 300
+
+
+def test_a_note_that_is_also_a_caveat_is_said_once():
+    sample = Sample(noise(0), notes=("Cut.", "Forecasts."), forecasts=("Forecasts.",))
+    found = Diagnosis.of(Diagnoser(test="kpss").estimate(sample))
+    assert (found.remarks, [caveat.text for caveat in found.caveats]) == (("Cut.",), ["Forecasts."])

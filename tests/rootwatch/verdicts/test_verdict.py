@@ -130,3 +130,9 @@ def test_2020_does_not_move_us_gdp_or_unemployment(us_gdp, shared):
 def test_the_great_moderation_is_found_behind_2020(us_gdp, exclude):
     result = rw.dfgls(us_gdp("25M2"), trend="ct", breaks="auto", exclude=exclude, reps=0)
     assert 1984 in [when.year for when in result.details["variance_breaks"]]
+
+
+def test_with_no_draws_the_tests_that_have_tables_decide():
+    found = rw.verdict(noise(0), reps=0)
+    assert found.results["walk_lr"].pvalue is None
+    assert found.verdict == rw.verdict(noise(0), reps=0, deciding=["uc_lr", "dfgls"]).verdict
