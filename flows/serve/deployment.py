@@ -11,10 +11,11 @@ from uuid import UUID
 from zoneinfo import ZoneInfo
 
 from croniter import croniter
+from prefect import State  # by this name, older releases finish defining their models
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.actions import DeploymentScheduleCreate
 from prefect.client.schemas.filters import FlowRunFilter
-from prefect.client.schemas.objects import State, StateType
+from prefect.client.schemas.objects import StateType
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.states import Cancelled, Crashed, Pending
 
@@ -94,7 +95,10 @@ class Deployment:
         return cls(client, created)
 
     def pause(self) -> None:
-        self.client.pause_deployment(self.id)
+        # The client of older releases has no method for it.
+        self.client.request(
+            "POST", "/deployments/{id}/pause_deployment", path_params={"id": self.id}
+        )
 
     def request_run(self) -> None:
         self.client.create_flow_run_from_deployment(self.id)

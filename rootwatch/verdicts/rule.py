@@ -90,11 +90,11 @@ def _beside(name: str, remaining: Remaining) -> str:
     leans_permanent = remaining.permanent_probability > 0.5
     if name == "stationary" and leans_permanent:
         why = (
-            "in which a small part of a shock stays, which the test counts as none"
+            "also allows for a small part that stays, which the test counts as none"
             if share < _MOST
-            else "with a unit root as a group, while the test looks only at the best of them"
+            else "leans towards one, since it weighs all models and not just the best of each kind"
         )
-        return f"{_DISAGREE}: a unit root is rejected, but the band favours models {why}."
+        return f"{_DISAGREE}: a unit root is rejected, but the band {why}."
     if name == "stationary":
         return "Shocks die out" + (
             ", though that may take much longer." if high > _NEARLY_ALL else "."
