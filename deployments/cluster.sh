@@ -1,5 +1,5 @@
 #!/bin/sh
-# One part of a cluster, in an environment that has rootwatch[cluster]. See docs/cluster.md.
+# One part of a cluster, in an environment that has rootwatch[cluster]. See docs/guides/deployment.md.
 #
 #   cluster.sh server    HOST [PORT]                   the Prefect server (port 4200)
 #   cluster.sh scheduler HOST [PORT]                   the Dask scheduler (port 8786)

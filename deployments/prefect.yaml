@@ -1,4 +1,4 @@
-# The monitor and the research batch on a process work pool. docs/deployment.md has the steps:
+# The monitor and the research batch on a process work pool. docs/guides/deployment.md has the steps:
 #
 #   export ROOTWATCH_CONFIG=/srv/macro/rootwatch.toml    # absolute, as the worker sees it
 #   prefect work-pool create rootwatch --type process

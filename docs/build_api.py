@@ -1,4 +1,4 @@
-"""Write api.md from the help pages of the public names: `python docs/build_api.py`."""
+"""Write reference/api.md from the public help pages: `python docs/build_api.py`."""
 
 import inspect
 import textwrap
@@ -8,7 +8,7 @@ from numpydoc.docscrape import NumpyDocString
 
 import rootwatch as rw
 
-PAGE = Path(__file__).with_name("api.md")
+PAGE = Path(__file__).parent / "reference/api.md"
 INTRO = """# Python reference
 
 This page is built from the help pages, which `help(rw.adf)` shows too. To change it, edit those and

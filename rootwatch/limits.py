@@ -1,4 +1,4 @@
-"""Limits on input, set well above real use. docs/input-files.md lists them."""
+"""Limits on input, set well above real use. docs/reference/input-files.md lists them."""
 
 from rootwatch.errors import SourceError, UntestableError
 

@@ -22,7 +22,7 @@ from tests.processes import noise, walk
 from tests.projects import Project
 
 # Their commands start servers, which the tests of serve, deployments and the cluster do.
-SERVER_PAGES = ("deployment.md", "cluster.md")
+SERVER_PAGES = ("deployment.md",)
 
 
 @pytest.fixture(scope="module")
@@ -95,7 +95,7 @@ def test_the_calls_for_users_of_other_programs_give_their_numbers():
     y, x = walk(0) + noise(1), walk(2)
     names = {"rw": rw, "y": y, "x": x, "z": noise(3), "data": np.column_stack([y, x])}
     names |= vars(unitroot) | vars(stattools) | {"coint_johansen": coint_johansen}
-    table = (ROOT / "docs/coming-from.md").read_text("utf-8")
+    table = (ROOT / "docs/reference/coming-from.md").read_text("utf-8")
     rows = re.findall(r"^\| (`.*`) \| (`rw.*`) \|$", table, re.MULTILINE)
     compared = 0
     for row in rows:
@@ -110,7 +110,8 @@ def test_the_calls_for_users_of_other_programs_give_their_numbers():
 
 
 def test_the_manual_names_every_test_and_key():
-    tests, keys = ((ROOT / "docs" / n).read_text("utf-8") for n in ("tests.md", "configuration.md"))
+    tests = (ROOT / "docs/guides/tests.md").read_text("utf-8")
+    keys = (ROOT / "docs/reference/configuration.md").read_text("utf-8")
     assert [name for name in catalogue.NAMES if f"`{name}`" not in tests] == []
     every_key = {*Config.model_fields, *SeriesConfig.model_fields}
     assert [key for key in every_key if not re.search(rf"[`\[]{key}[`\]]", keys)] == []

@@ -33,7 +33,7 @@ def test_its_example_runs(name, tmp_path, monkeypatch):
 
 def test_the_reference_is_current():
     built = runpy.run_path(str(DOCS / "build_api.py"))["build"]()
-    assert (DOCS / "api.md").read_text("utf-8") == built, "run python docs/build_api.py"
+    assert (DOCS / "reference/api.md").read_text("utf-8") == built, "run python docs/build_api.py"
 
 
 def test_the_notebook_runs():

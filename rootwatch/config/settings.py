@@ -1,4 +1,4 @@
-"""The configuration file. docs/configuration.md explains each key."""
+"""The configuration file. docs/reference/configuration.md explains each key."""
 
 from collections import Counter
 from collections.abc import Mapping

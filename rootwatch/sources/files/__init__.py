@@ -1,4 +1,4 @@
-"""Series from files, as publishers and researchers lay them out. See docs/input-files.md."""
+"""Series from files, as their publishers lay them out. See docs/reference/input-files.md."""
 
 from rootwatch.sources.files.contents import FileContents, Skipped
 from rootwatch.sources.files.dates.filenames import is_data_file, vintage_from_name

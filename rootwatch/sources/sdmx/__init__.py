@@ -1,4 +1,4 @@
-"""Series from statistical agencies by SDMX, with their archives. See docs/sdmx.md."""
+"""Series from statistical agencies by SDMX, with their archives. See docs/reference/sdmx.md."""
 
 from rootwatch.sources.sdmx.address import Address, parse_address
 from rootwatch.sources.sdmx.agencies import AgencySettings, find_agency
