@@ -1,4 +1,4 @@
-"""Prefect flows. docs/guides/monitoring.md lists the public entrypoints; the rest is private."""
+"""Prefect flows. docs/reference/runs.md lists the public entrypoints; the rest is private."""
 
 from rootwatch.shadowing import share_names
 

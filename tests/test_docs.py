@@ -50,7 +50,7 @@ def test_the_demo(demo):
 
 
 def run_commands(script):
-    for line in script.replace("\\\n", " ").splitlines():
+    for line in re.split(r"\n(?=\S)", script.replace("\\\n", " ")):  # a query may span lines
         words = shlex.split(line, comments=True)
         if words[:1] == ["rootwatch"]:
             if words[1] == "simulate" and "--list" not in words:  # a taste is enough
@@ -64,7 +64,6 @@ def test_examples(page, demo, tmp_path, monkeypatch, prefect_server, capsys):
     source = demo[0].folder / "rootwatch-demo"
     shutil.copytree(source, tmp_path / "rootwatch-demo")
     shutil.copytree(source, tmp_path, dirs_exist_ok=True)
-    shutil.copy(source / "nelson_plosser.csv", tmp_path / "prices.csv")
     monkeypatch.chdir(tmp_path)
     found = blocks(page)
     for code in (code for language, code in found if language == "toml"):

@@ -68,7 +68,7 @@ def test_holding_and_mending(check, tmp_path, prefect_server):
 
 
 def test_a_file_with_remarks(check):
-    Path("food.csv").write_text(block_of("reference/input-files.md", "csv"))
+    Path("food.csv").write_text(block_of("guides/data.md", "csv"))
     check("rootwatch inspect food.csv")
 
 
@@ -86,8 +86,8 @@ def test_an_agencys_archive(check, shared, monkeypatch):
         reply = shared / "data/sdmx/eurostat_ei_na_q_vtg.csv.gz"
         server.serve_bytes("ESTAT/ei_na_q_vtg", reply.read_bytes())
         check(EUROSTAT)
-        code = block_of("reference/sdmx.md", "pycon")
-        example = doctest.DocTestParser().get_doctest(code, {"rw": rw}, "sdmx.md", None, 0)
+        code = block_of("guides/data.md", "pycon")
+        example = doctest.DocTestParser().get_doctest(code, {"rw": rw}, "data.md", None, 0)
         runner = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE)
         assert tuple(runner.run(example)) == (0, 1)
 

@@ -2,7 +2,7 @@
 
 A model is (1 - ρL) φ(L) (y - trend) = θ(L) S(L) e, where S is 1 or a moving sum. Its likelihood is
 the restricted one. A *cell* is a shape with a narrow range of ρ, and is fitted to give a proposal.
-docs/guides/verdicts.md states the prior.
+docs/reference/verdict-methods.md states the prior.
 """
 
 from collections.abc import Iterator

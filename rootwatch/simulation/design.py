@@ -1,4 +1,4 @@
-"""Design files: the shipped ones and users' own. docs/guides/simulation.md explains each key."""
+"""Design files: the shipped ones and users' own. docs/reference/designs.md explains each key."""
 
 import math
 from collections import Counter

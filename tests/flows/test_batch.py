@@ -162,7 +162,7 @@ def test_morley_et_als_table_5_is_one_batch(project, gdp):
         """SELECT list(statistic ORDER BY list_position(['kpss', 'lmc', 'uc_lr0', 'uc_lr'], test))
         FROM specification_results GROUP BY number ORDER BY number"""
     )
-    # From a separate implementation. docs/guides/batches.md sets them beside the printed ones.
+    # From a separate implementation. docs/evidence/validation.md has the printed ones.
     assert found[0] == pytest.approx([0.360, 3.347, 1.416, 7.555], abs=1e-3)
     assert found[1] == pytest.approx([0.175, 1.561, 2.930, 5.116], abs=1e-3)
     assert found[2] == pytest.approx([0.346, 2.834, 2.919, 5.542], abs=1e-3)

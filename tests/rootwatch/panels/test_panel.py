@@ -106,7 +106,7 @@ def test_a_column_of_dates_and_a_list_of_series_are_understood():
 
 
 def test_bootur_data_gives_its_conclusions(shared):
-    """Its figures are no target: see docs/guides/panels.md."""
+    """Its figures are no target: see docs/evidence/validation.md."""
     frame = pd.read_csv(shared / "reference/golden/bootur_macrots.csv", index_col=0)
     assert rw.panel(frame, test="union", reps=199).pvalue > 0.05
     assert rw.panel(frame.iloc[:, :10], test="union", fdr=0.1, reps=199).details["stationary"] == []
