@@ -1,5 +1,6 @@
 """The ledger of runs."""
 
+import hashlib
 from dataclasses import dataclass, field
 
 from duckdb import DuckDBPyConnection
@@ -20,9 +21,13 @@ class Summary:
 
 
 def begin(writer: Writer, run_id: str, flow: str, configuration: str) -> None:
-    row = {"run_id": run_id, "flow": flow, "configuration": configuration, "version": __version__}
+    key = hashlib.md5(configuration.encode(), usedforsecurity=False).hexdigest()
+    row = {"run_id": run_id, "flow": flow, "configuration_key": key, "version": __version__}
+    known = "SELECT 1 FROM _rootwatch.configurations WHERE configuration_key = ?"
     with writer.transaction():
         mark_interrupted(writer)
+        if not writer.rows(known, key):
+            writer.rows("INSERT INTO _rootwatch.configurations VALUES (?, ?)", key, configuration)
         writer.upsert("runs", ("run_id",), [row | {"started_at": now(), "status": "running"}])
 
 

@@ -38,7 +38,8 @@ def configuration(config_file: Path) -> tuple[Config | None, list[str]]:
 
 def last_run(connection: DuckDBPyConnection) -> dict[str, Any] | None:
     """The monitor's, or in a batch's warehouse any flow's. A study does not hide a failure."""
-    query = "FROM runs WHERE edit IS NULL ORDER BY flow = ? DESC, started_at DESC LIMIT 1"
+    query = """SELECT * EXCLUDE (configuration) FROM runs
+        WHERE edit IS NULL ORDER BY flow = ? DESC, started_at DESC LIMIT 1"""
     return next(iter(records(connection, query, MONITOR)), None)
 
 

@@ -75,16 +75,18 @@ class Battery(Resampling):
             )
         return given
 
+    def overrides(self) -> dict[str, Any]:
+        """The battery's keys that it sets."""
+        keys = sorted(self.model_fields_set & Battery.model_fields.keys())
+        return {key: getattr(self, key) for key in keys}
+
     def overridden_by(self, other: "Battery") -> "Battery":
         """This battery with the keys that `other` sets; a test's options merge key by key."""
-        changes = {
-            key: getattr(other, key) for key in other.model_fields_set & Battery.model_fields.keys()
-        }
         options = {
             name: {**self.options.get(name, {}), **other.options.get(name, {})}
-            for name in {*self.options, *other.options}
+            for name in sorted({*self.options, *other.options})
         }
-        return self.model_copy(update=changes | {"options": options})
+        return self.model_copy(update=other.overrides() | {"options": options})
 
     def deciders(self) -> dict[str, str]:
         """The deciding test of each null that the battery has a test for."""

@@ -12,7 +12,7 @@ CREATE OR REPLACE VIEW runs AS SELECT
     failures, --: What went wrong
     edit, --: What a command such as retract, or a repair, changed; null for the run of a flow
     edited_by --: The account that made the edit
-FROM _rootwatch.runs;
+FROM _rootwatch.runs LEFT JOIN _rootwatch.configurations USING (configuration_key);
 
 --: One row for each entry of the configuration: the health of its source.
 CREATE OR REPLACE VIEW sources AS SELECT

@@ -96,3 +96,11 @@ def test_the_recorded_configuration_has_the_battery_that_each_series_gets():
     used = [(e["reps"], e["tests"], e["vintages"]) for e in json.loads(recorded)["series"]]
     assert used == [(199, ["adf"], "all"), (49, ["adf"], "all")]
     assert "s3cret" not in recorded
+
+
+def test_the_recorded_configuration_is_the_same_in_every_process():
+    """A set's order changes with the process, and each order would be stored anew."""
+    options = {name: {} for name in ("adf", "dfgls", "kpss", "lmc", "pp", "uc_lr")}
+    given = {"battery": {"options": options}, "series": [{"id": "a", "file": "a"}]}
+    (recorded,) = json.loads(Config.parse(given).as_used())["series"]
+    assert list(recorded["options"]) == list(options)
