@@ -4,7 +4,7 @@ import glob
 import hashlib
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import date
 from functools import lru_cache
 from pathlib import Path
@@ -15,6 +15,7 @@ from rootwatch import __version__, limits
 from rootwatch.config.series import SeriesConfig
 from rootwatch.data.series import History
 from rootwatch.errors import SourceError
+from rootwatch.ingest.listing import Listings
 from rootwatch.ingest.new_vintages import FetchedHistory, SourceBatch, content_of, reading_mark
 from rootwatch.sources.files import (
     READER_REVISION,
@@ -35,8 +36,14 @@ class FileFeed:
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._read: Callable[[Path, ReadOptions], FileContents] = lru_cache(None)(read_contents)
+        self._read = lru_cache(None)(read_contents)
         self._digest = lru_cache(None)(content_digest)
+        self._listings = Listings()
+
+    def free_memory(self) -> None:
+        """Forget what the files held. The folders are not listed again."""
+        self._read.cache_clear()
+        self._digest.cache_clear()
 
     def collect(self, entry: SeriesConfig, seen: Mapping[str, str]) -> SourceBatch:
         """`seen` holds the mark that each file got when the entry last read it."""
@@ -73,7 +80,7 @@ class FileFeed:
             found = list(path.iterdir())
         else:
             root = Path(wanted.anchor) if wanted.is_absolute() else self._folder
-            found = list(root.glob(str(wanted.relative_to(wanted.anchor))))
+            found = self._listings.glob(root, wanted.relative_to(wanted.anchor))
         files = [file for file in found if file.is_file() and is_data_file(file)]
         if not files:
             raise SourceError(f"{path}: no data file is there")
