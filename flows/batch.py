@@ -7,7 +7,7 @@ from typing import Any
 
 from prefect import flow
 
-from flows.battery import find_outcomes, series_run, update_verdicts
+from flows.battery import find_outcomes, series_runs, update_verdicts
 from flows.ingest import ingest
 from flows.runtime.showing import run_name
 from flows.session import Session, open_session
@@ -88,9 +88,10 @@ def _runs(
         unmet = [wish for wish in wishes if not any(fits(name, wish) for name in names)]
         session.fail(*(f"no series fits {wish!r}{where}" for wish in unmet))
     for name in names:
-        cells = zip(plan.grid.cells(), plan.variants[entries[name].id], strict=True)
-        for number, (choices, variant) in enumerate(cells, 1):
-            if run := series_run(session, name, entries | {name: variant}, held):
+        variants = [(name, variant) for variant in plan.variants[entries[name].id]]
+        cells = zip(plan.grid.cells(), series_runs(session, variants, entries, held), strict=True)
+        for number, (choices, run) in enumerate(cells, 1):
+            if run:
                 yield SpecificationRun(number, choices, run)
 
 

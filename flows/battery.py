@@ -1,7 +1,8 @@
 """The battery flow: stored vintages to results, verdicts and the causes of their changes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from prefect import flow
@@ -16,6 +17,7 @@ from rootwatch.ingest.stored_series import StoredSeries
 from rootwatch.jobs import stages
 from rootwatch.jobs.queue import JobQueue
 from rootwatch.jobs.series_run import SeriesOutcome, SeriesRun
+from rootwatch.jobs.suite import Suite
 from rootwatch.verdicts.causes import CAUSE_WORDS
 from tasks.dispatch import dispatch
 from tasks.pool import Pool, open_pool
@@ -34,29 +36,33 @@ def battery(config: str | Path = "rootwatch.toml") -> Summary:
     with open_session(config) as session:
         held = vintages.stored_series(session.writer)
         entries = session.config.entries_by_series(vintages.owners(session.writer))
-        runs = (series_run(session, name, entries, held) for name in entries)
+        runs = series_runs(session, entries.items(), entries, held)
         update_verdicts(session, [run for run in runs if run])
         run_panels(session)
         session.show_verdicts()
     return session.summary
 
 
-def series_run(
+def series_runs(
     session: Session,
-    name: str,
+    wanted: Iterable[tuple[str, SeriesConfig]],
     entries: Mapping[str, SeriesConfig],
     held: Mapping[str, StoredSeries],
-) -> SeriesRun | None:
-    """None for a series with no data, or with no tests and no estimates of its own."""
-    entry = entries[name]
-    tests = session.config.battery_for(entry)
-    estimated = "estimates" in entry.model_fields_set and entry.estimates
-    if name not in held or not (tests.tests or estimated):
-        return None
-    if absent := [c for c in entry.covariates if c not in held or c not in entries]:
-        session.fail(f"{name}: its covariate {absent[0]!r} has no data")
-        return None
-    return SeriesRun(tests, [(held[n], entries[n]) for n in (name, *entry.covariates)])
+) -> Iterator[SeriesRun | None]:
+    """For each id and entry. None if it has no data, or no tests and no estimates of its own."""
+    suites: dict[str, Suite] = {}
+    for name, entry in wanted:
+        if (own := repr(entry.overrides())) not in suites:
+            suites[own] = Suite(session.config.battery_for(entry))
+        estimated = "estimates" in entry.model_fields_set and entry.estimates
+        if name not in held or not (suites[own].battery.tests or estimated):
+            yield None
+        elif absent := [c for c in entry.covariates if c not in held or c not in entries]:
+            session.fail(f"{name}: its covariate {absent[0]!r} has no data")
+            yield None
+        else:
+            covariates = [(held[c], entry if c == name else entries[c]) for c in entry.covariates]
+            yield SeriesRun(suites[own], [(held[name], entry), *covariates])
 
 
 def update_verdicts(session: Session, runs: Sequence[SeriesRun]) -> None:
@@ -72,7 +78,7 @@ def update_verdicts(session: Session, runs: Sequence[SeriesRun]) -> None:
         or grounds[run.series_id](None).keys() != states[run.series_id].grounds.keys()
     ]
     if due:
-        tested = results.tested_vintages(writer)
+        tested = results.tested_vintages(writer, [run.series_id for run in due])
         wanted = [
             (run, run.select(tested[run.series_id, run.key], states[run.series_id].seen_through))
             for run in due
@@ -100,7 +106,7 @@ def _log_changes(outcome: SeriesOutcome, seen_through: date | None) -> None:
 
 def find_outcomes(session: Session, wanted: Wanted) -> list[SeriesOutcome]:
     """One for each run. The computations behind them are stored, and the verdicts are not."""
-    queue = JobQueue(results.outcomes(session.writer))
+    queue = JobQueue(partial(results.outcomes, session.writer))
     plans = list(_plans(session, wanted, queue))
     with open_pool(session.config.workers, session.config.cluster) as pool:
         _compute(session, queue, pool, "Testing", "test")

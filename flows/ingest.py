@@ -32,6 +32,8 @@ _INPUTS = "(inputs)"  # stands where a file's name would, for a derived series
 _MOST_TASKS = 20
 _MOST_SERIES_LOGGED = 20  # for each task
 
+_Healths = defaultdict[str, sources.Health]  # by the key of the entry
+
 
 @flow(name="rootwatch-ingest", flow_run_name=run_name("ingest"), persist_result=False)
 def ingest(config: str | Path = "rootwatch.toml") -> Summary:
@@ -40,31 +42,34 @@ def ingest(config: str | Path = "rootwatch.toml") -> Summary:
         entries = session.config.series
         sourced = [entry for entry in entries if not entry.derive]
         shown: set[str] = set()
+        health = sources.health(session.writer)
         with progress.bar(f"Reading {len(sourced)} source(s)", len(sourced)) as advance:
             for batches in _read(session, sourced, shown):
-                _store(session, batches)
+                _store(session, batches, health)
                 advance(len(batches))
-        _derive_all(session)
+        if len(sourced) < len(entries):
+            _derive_all(session, health)
         with session.writer.transaction():
             sources.keep_only(session.writer, entries)
-        health = sources.health(session.writer)
         errors = [(entry, health[entry.key].error) for entry in entries if entry.key not in shown]
         _show_failures([(entry, error) for entry, error in errors if error])
         log(f"Read {len(sourced):,} source(s): {session.summary.n_vintages:,} new vintage(s).")
     return session.summary
 
 
-def _store(session: Session, batches: list[tuple[SeriesConfig, SourceBatch]]) -> None:
+def _store(
+    session: Session, batches: list[tuple[SeriesConfig, SourceBatch]], health: _Healths
+) -> None:
     writer, summary = session.writer, session.summary
     with writer.transaction():
         stored = take_in(writer, session.config, batches, summary.run_id, session.notice)
-        _record_health(session, [(entry, batch.errors) for entry, batch in batches])
+        _record_health(session, [(entry, batch.errors) for entry, batch in batches], health)
     summary.n_vintages += sum(map(len, stored.values()))
     if news := [f"{name} ({len(days)} up to {max(days)})" for name, days in stored.items()]:
         log(f"New vintages arrived for {some_of(news, _MOST_SERIES_LOGGED)}.")
 
 
-def _derive_all(session: Session) -> None:
+def _derive_all(session: Session, health: _Healths) -> None:
     writer = session.writer
     held, seen = vintages.stored_series(writer), sources.files_read(writer)
     entries = session.config.entries_by_series(vintages.owners(writer))
@@ -84,7 +89,7 @@ def _derive_all(session: Session) -> None:
                 stale.forget(held.pop(entry.id).series_id)
     with writer.transaction():
         stale.write(writer)
-        _record_health(session, attempts)
+        _record_health(session, attempts, health)
 
 
 def _derive(
@@ -109,10 +114,12 @@ def _derive(
     return held_series
 
 
-def _record_health(session: Session, attempts: list[tuple[SeriesConfig, list[str]]]) -> None:
+def _record_health(
+    session: Session, attempts: list[tuple[SeriesConfig, list[str]]], known: _Healths
+) -> None:
     writer, run_id, settings = session.writer, session.summary.run_id, session.config.alerts
-    before = sources.health(writer)
-    checked = [(entry, before[entry.key].after(errors, run_id)) for entry, errors in attempts]
+    checked = [(entry, known[entry.key].after(errors, run_id)) for entry, errors in attempts]
+    known.update((entry.key, health) for entry, health in checked)
     sources.record_health(writer, checked)
     session.fail(*(f"{e.id}: {health.error}" for e, health in checked if health.error))
     raised = [
@@ -137,20 +144,22 @@ def _read(
         by_source[entry.source].append(entry)
     groups = list(by_source.values())
     seen, config = sources.files_read(session.writer), session.config
-    stored = vintages.before_holds(session.writer)
+    stored = vintages.before_holds(session.writer) if any(e.is_remote for e in entries) else []
     remote = RemoteFeed(stored, config.sdmx, partial(fred_key, config.fred.key_block))
+    files = FileFeed(session.locate(""))
 
-    def collect(files: FileFeed, entry: SeriesConfig) -> SourceBatch:
+    def collect(entry: SeriesConfig) -> SourceBatch:
         return files.collect(entry, seen[entry.key]) if entry.file else remote.collect(entry)
 
     for bundle in pack(groups, lambda _: 1.0, len(groups) / _MOST_TASKS):
         some = [entry for group in bundle for entry in group]
         task = named(read_sources, f"read {some_of(entry.id for entry in some)}")
         try:
-            batches = task(quote(some), quote(partial(collect, FileFeed(session.locate("")))))
+            batches = task(quote(some), quote(collect))
         except FailedSourcesError as error:
             batches = error.batches
             shown.update(entry.key for entry in some)
+        files.free_memory()
         yield list(zip(some, batches, strict=True))
 
 

@@ -20,10 +20,10 @@ def take_in(
     notice: Callable[[str], None],
 ) -> dict[str, list[date]]:
     """Returns the vintages that were stored, by series. Call it inside a transaction."""
-    stored = vintages.stored_series(writer)
     names = {fetched.series_id for _, batch in batches for fetched in batch.fetched_histories}
+    stored = vintages.stored_series(writer, names) if names else {}
     pasts = withheld.pasts(writer, list(names))
-    claims = config.entries_by_series(vintages.owners(writer))
+    claims = config.entries_by_series(vintages.owners(writer)) if names else {}
     arrived = []
     for entry, batch in batches:
         for remark in batch.remarks:

@@ -24,30 +24,34 @@ _AS_THEY_ARE = (
 _AS_JSON = ("critical_values", "critical_values_tabled", "details")
 
 
-def tested_vintages(writer: Writer) -> defaultdict[tuple[str, str], list[date]]:
+def tested_vintages(writer: Writer, names: list[str]) -> defaultdict[tuple[str, str], list[date]]:
     """By series and specification."""
     query = """SELECT series_id, specification_key, list(DISTINCT vintage)
-        FROM _rootwatch.results GROUP BY ALL"""
-    return defaultdict(list, {(name, key): days for name, key, days in writer.rows(query)})
+        FROM _rootwatch.results WHERE series_id IN (SELECT unnest(?::VARCHAR[])) GROUP BY ALL"""
+    rows = writer.rows(query, names)
+    return defaultdict(list, {(name, key): days for name, key, days in rows})
 
 
-def outcomes(writer: Writer) -> dict[str, Outcome]:
+def outcomes(writer: Writer, keys: list[str]) -> dict[str, Outcome]:
     """What later stages read of each computation. Errors are left out, to be tried again."""
-    query = """SELECT computation_key, status, reason, pvalue, pvalue_se,
+    query = """WITH wanted(computation_key) AS (SELECT unnest(?::VARCHAR[]))
+        SELECT computation_key, status, reason, pvalue, pvalue_se,
             CASE WHEN list_contains(?, test) THEN details END, NULL
-        FROM _rootwatch.computations WHERE status <> 'error'
+        FROM _rootwatch.computations WHERE status <> 'error' AND computation_key IN (FROM wanted)
         UNION ALL SELECT computation_key, status, reason, NULL, NULL, details, quantities
         FROM _rootwatch.estimations LEFT JOIN (
             SELECT computation_key, list((quantity, value, low, high, horizon) ORDER BY rowid)
-            FROM _rootwatch.estimates WHERE period IS NULL GROUP BY ALL
-        ) _undated(computation_key, quantities) USING (computation_key) WHERE status <> 'error'"""
+            FROM _rootwatch.estimates
+            WHERE period IS NULL AND computation_key IN (FROM wanted) GROUP BY ALL
+        ) _undated(computation_key, quantities) USING (computation_key)
+        WHERE status <> 'error' AND computation_key IN (FROM wanted)"""
     return {
         key: Outcome(
             status, reason, pvalue, error, json.loads(details or "{}"),
             tuple(starmap(Quantity, quantities or ())),
         )
         for key, status, reason, pvalue, error, details, quantities
-        in writer.rows(query, list(TESTS_WITH_DETAILS))
+        in writer.rows(query, keys, list(TESTS_WITH_DETAILS))
     }  # fmt: skip
 
 

@@ -19,21 +19,24 @@ _VINTAGE = "series_id", "vintage"
 _TABLES_OF_AN_ID = "alerts", "sources", "withheld"  # whichever series has the id
 
 
-def stored_series(writer: Writer) -> dict[str, StoredSeries]:
+def stored_series(writer: Writer, only: Iterable[str] | None = None) -> dict[str, StoredSeries]:
+    names = [] if only is None else [list(only)]
+    chosen = "WHERE series_id IN (SELECT unnest(?::VARCHAR[]))" if names else ""
     digests: dict[str, dict[date, str]] = defaultdict(dict)
     undated: dict[str, set[date]] = defaultdict(set)
-    query = "SELECT series_id, vintage, digest, dated_by FROM _rootwatch.vintages ORDER BY vintage"
-    for name, vintage, digest, dated_by in writer.rows(query):
+    query = f"""SELECT series_id, vintage, digest, dated_by
+        FROM _rootwatch.vintages {chosen} ORDER BY vintage"""
+    for name, vintage, digest, dated_by in writer.rows(query, *names):
         digests[name][vintage] = digest
         if dated_by in STAND_IN_DATES:
             undated[name].add(vintage)
-    query = """SELECT series_id, frequency, entry, origin, transform_code
-        FROM _rootwatch.series ORDER BY series_id"""
+    query = f"""SELECT series_id, frequency, entry, origin, transform_code
+        FROM _rootwatch.series {chosen} ORDER BY series_id"""
     return {
         name: StoredSeries(
             name, frequency, entry, origin, code, digests[name], frozenset(undated[name])
         )
-        for name, frequency, entry, origin, code in writer.rows(query)
+        for name, frequency, entry, origin, code in writer.rows(query, *names)
     }
 
 
@@ -45,7 +48,8 @@ def owners(writer: Writer) -> dict[str, str]:
 def archives(writer: Writer, wanted: Iterable[StoredSeries]) -> dict[str, Archive]:
     held = {held_series.series_id: held_series for held_series in wanted}
     found = {name: Archive(tuple(held_series.digests)) for name, held_series in held.items()}
-    names = [name for name, held_series in held.items() if held_series.digests]
+    if not (names := [name for name, held_series in held.items() if held_series.digests]):
+        return found
     columns = writer.connection.execute(
         """SELECT number, period, value, realtime_start AS start, realtime_end AS "end"
         FROM _rootwatch.observations

@@ -19,7 +19,7 @@ _NOBS, _DRAWS = 80, 19
 def steps(config: Config) -> Iterator[Callable[[], object]]:
     """Import the flows, and compile or load each configured test's kernels."""
     yield partial(import_module, "flows.monitor")
-    batteries = [config.battery_for(entry) for entry in config.series]
+    batteries = config.batteries()
     specs = [spec for one in batteries for spec in one.specs(escalate=False).values()]
     yield partial(compile_side_by_side, specs)
     for test, battery in {test: one for one in batteries for test in one.tests}.items():

@@ -36,6 +36,11 @@ class Config(Options):
     def battery_for(self, entry: SeriesConfig) -> Battery:
         return self.battery.overridden_by(entry)
 
+    def batteries(self) -> list[Battery]:
+        """Those that apply to any series, each once."""
+        alike = {repr(entry.overrides()): entry for entry in self.series}
+        return [self.battery_for(entry) for entry in alike.values()]
+
     def as_used(self) -> str:
         """As JSON without secrets, each series with the battery that applies to it."""
         series = tuple(e.model_copy(update=dict(self.battery_for(e))) for e in self.series)
@@ -64,14 +69,17 @@ class Config(Options):
         for name in (name for name, count in Counter(ids).items() if count > 1):
             raise ConfigError(f"two series have the id {name!r}")
         open_ended = len(ids) < len(self.series)  # a pattern's ids are known only from its file
+        known, specs = set(ids), {}
         for entry in self.series:
             try:
                 if entry.sdmx:
                     find_agency(parse_address(entry.sdmx).agency, self.sdmx)
                 for name in (*entry.inputs(), *entry.covariates):
-                    if not open_ended and name not in ids:
+                    if not open_ended and name not in known:
                         raise ConfigError(unknown("series", name, ids))
-                for spec in self.battery_for(entry).specs(escalate=True).values():
+                if (own := repr(entry.overrides())) not in specs:
+                    specs[own] = self.battery_for(entry).specs(escalate=True)
+                for spec in specs[own].values():
                     spec.check_inputs(bool(entry.covariates), entry.breaks is not None)
             except ConfigError as error:
                 raise ConfigError(f"series {entry.id!r}: {error}") from None

@@ -9,6 +9,8 @@ import numpy as np
 
 Row = dict[str, Any]  # of a table
 
+_PLAIN = {str, int, bool, type(None)}
+
 
 def format_pvalue(pvalue: float | None, bound: str | None = None) -> str:
     """A p-value with its bound, if it is one, and never rounded to 0."""
@@ -49,6 +51,8 @@ def as_json(value: Any) -> str:
 
 def plain(value: Any) -> Any:
     """The value in JSON's types. JSON has no infinity or NaN: they become "inf" and null."""
+    if type(value) in _PLAIN:  # most are, and the checks below are slow
+        return value
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):

@@ -53,13 +53,13 @@ class SpecificationRun:
         return {"series_id": self.run.series_id, "vintage": day, "number": self.number}
 
     def _no_verdict(self) -> str:
-        if self.run.verdict_plan is None:
+        if self.run.suite.verdict_plan is None:
             return "it takes both a test of stationarity and a unit-root test"
         return "a deciding test gave no p-value: see specification_results"
 
     def _settings(self) -> Mapping[str, Any]:
-        entry, specs = self.run.inputs[0][1], self.run.specs
-        leading = [*filter(None, [self.run.deciders.get("unit_root")]), *specs]
+        entry, specs = self.run.inputs[0][1], self.run.suite.specs
+        leading = [*filter(None, [self.run.suite.deciders.get("unit_root")]), *specs]
         options = [specs[name].method.model_dump() for name in leading]
         used = {
             key: next((label(own[key]) for own in options if key in own), None)

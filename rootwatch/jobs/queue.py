@@ -1,7 +1,7 @@
 """Work named by its content, so that the same data and options are computed once."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import astuple, dataclass, replace
 
 import numpy as np
@@ -58,8 +58,10 @@ class Job:
 class JobQueue:
     """The computations that a run needs, less those already stored."""
 
-    def __init__(self, stored: Outcomes) -> None:
-        self.outcomes = dict(stored)
+    def __init__(self, look_up: Callable[[list[str]], Outcomes]) -> None:
+        """`look_up` gives those of some keys that are stored."""
+        self._look_up = look_up
+        self.outcomes: dict[str, Outcome] = {}
         self._jobs: dict[str, Job] = {}
         self._keys: dict[int, tuple[Computation, str]] = {}
 
@@ -79,8 +81,14 @@ class JobQueue:
         return {name: self.outcomes[key] for name, key in keys.items()}
 
     def take_jobs(self) -> list[Job]:
+        """Once their outcomes are recorded, all that was asked for can be found."""
         jobs, self._jobs = list(self._jobs.values()), {}
-        return jobs
+        if jobs:
+            self.outcomes |= self._look_up([key for job in jobs for key in job.computations])
+        for job in jobs:
+            for key in job.computations.keys() & self.outcomes.keys():
+                del job.computations[key]
+        return [job for job in jobs if job.computations]
 
     def record(self, outcomes: Outcomes) -> None:
         """Keeps what a later run would read back: no draws, and no value for each period."""

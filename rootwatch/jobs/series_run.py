@@ -6,8 +6,6 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from rootwatch.bootstrap.fitted_test import TestSpec
-from rootwatch.computation import Computation
 from rootwatch.config.battery import Battery
 from rootwatch.config.recipe import Recipe, SeriesInput
 from rootwatch.config.series import SeriesConfig
@@ -15,8 +13,8 @@ from rootwatch.data.hashing import key_of
 from rootwatch.data.spans import Archive
 from rootwatch.errors import UntestableError
 from rootwatch.ingest.stored_series import StoredSeries
+from rootwatch.jobs.suite import Suite
 from rootwatch.verdicts.causes import Change
-from rootwatch.verdicts.plan import VerdictPlan
 from rootwatch.verdicts.rule import Verdict
 
 # Of the way from a vintage to its sample, and from outcomes to a verdict and its words. Raising it
@@ -26,7 +24,7 @@ _REVISION = 4
 
 @dataclass(frozen=True, eq=False)
 class SeriesRun:
-    battery: Battery
+    suite: Suite
     inputs: Sequence[tuple[StoredSeries, SeriesConfig]]  # the series, then its covariates
 
     @property
@@ -37,32 +35,13 @@ class SeriesRun:
     def series_id(self) -> str:
         return self.stored.series_id
 
-    @cached_property
-    def specs(self) -> Mapping[str, TestSpec]:
-        return self.battery.specs(escalate=True)
-
-    @cached_property
-    def deciders(self) -> Mapping[str, str]:
-        return self.battery.deciders()
-
-    @cached_property
-    def verdict_plan(self) -> VerdictPlan | None:
-        return VerdictPlan.of(self.battery)
-
-    @cached_property
-    def computations(self) -> Mapping[str, Computation]:
-        """On each vintage's sample."""
-        for_verdict = self.verdict_plan.computations if self.verdict_plan else {}
-        return {**self.specs, **for_verdict, **self.battery.estimators()}
-
-    @cached_property
-    def on_differences(self) -> TestSpec | None:
-        return self.battery.spec_for_differences() if "unit_root" in self.deciders else None
+    @property
+    def battery(self) -> Battery:
+        return self.suite.battery
 
     @cached_property
     def specification(self) -> Mapping[str, Any]:
         """All that the results depend on, beside the data."""
-        computed = filter(None, [*self.computations.values(), self.on_differences])
         return {
             **self.inputs[0][1].model_dump(include=set(Recipe.model_fields)),
             "transform_code": self.stored.transform_code,
@@ -74,15 +53,8 @@ class SeriesRun:
                 }
                 for stored, entry in self.inputs[1:]
             ],
-            "tests": {name: spec.options for name, spec in self.specs.items()},
-            "deciding": self.deciders,
-            "alpha": self.battery.alpha,
-            "exclude": self.battery.exclude,
-            "gaps": self.battery.gaps,
-            "vintages": self.battery.vintages,
+            **self.suite.specification,
             "revision": _REVISION,
-            "revisions": {one.name: one.revision for one in computed},
-            "estimates": {name: one.options for name, one in self.battery.estimators().items()},
         }
 
     @cached_property

@@ -67,12 +67,12 @@ def plan(
             sample = build_sample(inputs, growing=True, battery=run.battery)
         except UntestableError as error:
             planned[vintage] = PlannedVintage(
-                queue.ask(error.with_traceback(None), run.specs or run.computations)
+                queue.ask(error.with_traceback(None), run.suite.specs or run.suite.computations)
             )
             continue
-        keys, differences = queue.ask(sample, run.computations), None
-        if run.on_differences:
-            differences = queue.ask(differenced(sample), {"": run.on_differences})[""]
+        keys, differences = queue.ask(sample, run.suite.computations), None
+        if run.suite.on_differences:
+            differences = queue.ask(differenced(sample), {"": run.suite.on_differences})[""]
         # A copy, which does not keep the fits that the tests leave on the sample.
         planned[vintage] = PlannedVintage(keys, differences, inputs, replace(sample))
     return Plan(run, planned)
@@ -80,7 +80,7 @@ def plan(
 
 def judge(plan: Plan, queue: JobQueue) -> Judgement:
     """Draft the verdicts, and ask the queue for their retests and for what explains each change."""
-    if (rule := plan.run.verdict_plan) is None:
+    if (rule := plan.run.suite.verdict_plan) is None:
         return Judgement(plan, {}, {})
     drafts = {
         day: draft
@@ -150,7 +150,7 @@ def _probes(
 
 def _change(judgement: Judgement, old: date, new: date, queue: JobQueue) -> causes.Change:
     plan, tried = judgement.plan, judgement.probes[old, new]
-    rule = plan.run.verdict_plan
+    rule = plan.run.suite.verdict_plan
     assert rule
     verdicts = {name: rule.decide(queue.found(keys)) for name, keys in tried.items()}
     probed = {name: verdict.name if verdict else None for name, verdict in verdicts.items()}
@@ -168,12 +168,12 @@ def _change(judgement: Judgement, old: date, new: date, queue: JobQueue) -> caus
 
 
 def _refusal(run: SeriesRun, outcomes: Mapping[str, Outcome]) -> str | None:
-    found = [outcomes[name] for name in run.specs or outcomes]
+    found = [outcomes[name] for name in run.suite.specs or outcomes]
     return found[0].reason if all(one.status == "untestable" for one in found) else None
 
 
 def _links(plan: Plan) -> Iterator[ResultLink]:
-    deciding = set(plan.run.deciders.values())
+    deciding = set(plan.run.suite.deciders.values())
     for day, planned in plan.vintages.items():
         for name, key in planned.keys.items():
             yield ResultLink(day, key, differenced=False, deciding=name in deciding)

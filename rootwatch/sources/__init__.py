@@ -1,1 +1,1 @@
-"""Where series come from: files and FRED."""
+"""Where series come from: files, FRED and the agencies that speak SDMX."""

@@ -6,6 +6,7 @@ from rootwatch.config.series import SeriesConfig
 from rootwatch.ingest.derived import Derivation
 from rootwatch.ingest.stored_series import StoredSeries
 from rootwatch.jobs.series_run import SeriesRun
+from rootwatch.jobs.suite import Suite
 
 Y = SeriesConfig(id="y", file="y.csv", covariates=["x"], tests=["cadf"])
 X = SeriesConfig(id="x", file="x.csv", transform="fred_md")
@@ -16,7 +17,9 @@ def stored(name, code=None):
 
 
 def test_a_covariates_fred_md_code_is_in_the_key():
-    one, other = (SeriesRun(Y, [(stored("y"), Y), (stored("x", code), X)]) for code in (2, 5))
+    one, other = (
+        SeriesRun(Suite(Y), [(stored("y"), Y), (stored("x", code), X)]) for code in (2, 5)
+    )
     assert one.key != other.key
 
 
