@@ -1,96 +1,43 @@
-"""What an average over ARMA models needs: fits along a root, likelihoods, and responses.
+"""What an average over ARMA models needs of each draw: its likelihood and its responses.
 
-Each model has one real root beside its other AR terms. `columns` are the trend's terms, which are
-integrated out, and last the series.
+Each model has one real root beside its other AR terms. The columns of `data` are the trend's terms,
+which are integrated out, and last the series.
 """
 
 import numpy as np
 
-from kernels.arma.kalman import innovations
-from kernels.arma.levels import BESIDE, Shape, errors_of, fit, polynomials
-from kernels.core.linalg import dot
-from kernels.jit import Floats, Ints, inline, kernel
-
-_DELTA = 1e-5
-_ENOUGH = 1.0  # of a step's gain in deviance: a proposal need only lie near the peak
-
-
-@inline
-def _at(shape: Shape, root: float) -> Shape:
-    return Shape(shape.p, shape.q, shape.span, BESIDE, root)
-
-
-@kernel
-def sweep(
-    start: Floats, shape: Shape, roots: Floats, columns: Floats, scale: Floats, hopeless: float
-) -> tuple[Floats, Floats]:
-    """The best point and its deviance at each root, each begun from the one before.
-
-    It stops, and leaves the deviance infinite, once that has risen by `hopeless`.
-    """
-    points, deviances = np.zeros((roots.size, start.size)), np.full(roots.size, np.inf)
-    point, lowest, cap = start.copy(), np.inf, 1 - 0.1 / scale.size
-    for cell in range(roots.size):
-        held = _at(shape, roots[cell])
-        deviances[cell] = fit(point, held, columns, scale, len(columns) - 1, cap, _ENOUGH)
-        for i in range(point.size):
-            points[cell, i] = point[i]
-        lowest = min(lowest, deviances[cell])
-        if deviances[cell] > lowest + hopeless:
-            break
-    return points, deviances
-
-
-@kernel
-def information(
-    points: Floats, shape: Shape, roots: Floats, columns: Floats, scale: Floats
-) -> Floats:
-    """Gauss and Newton's Hessian of minus the log-likelihood, at each point."""
-    (count, size), n, terms = points.shape, scale.size, len(columns) - 1
-    out, errors, slopes = np.empty((count, size, size)), np.empty(n), np.empty((size, n))
-    for cell in range(count):
-        point, held = points[cell].copy(), _at(shape, roots[cell])
-        errors_of(point, held, columns, scale, terms, errors)
-        for i in range(size):
-            point[i] += -_DELTA if point[i] > 0 else _DELTA
-            errors_of(point, held, columns, scale, terms, slopes[i])
-            for t in range(n):
-                slopes[i, t] = (slopes[i, t] - errors[t]) / (point[i] - points[cell, i])
-            point[i] = points[cell, i]
-            for j in range(i + 1):
-                out[cell, i, j] = dot(slopes[i], slopes[j]) * n / dot(errors, errors)
-                out[cell, j, i] = out[cell, i, j]
-    return out
+from kernels.arma.levels import Shape, held_at, net_of_trend, polynomials, product, room_for
+from kernels.core.lanes import WIDTH, put, spread
+from kernels.jit import Floats, Ints, kernel
 
 
 @kernel
 def deviances(
-    points: Floats, shape: Shape, roots: Floats, columns: Floats, scale: Floats, kinks: int
+    points: Floats, shape: Shape, roots: Floats, data: tuple[Floats, Floats], kinks: int
 ) -> Floats:
     """For each point, with each one of the last `kinks` terms in turn, or else with none.
 
     A kink's coefficient is not free like the others: it is normal, with the variance of a shock.
     """
-    terms, white = len(columns) - 1 - kinks, np.empty(columns.shape)
-    out, rows = np.empty((len(points), max(kinks, 1))), -terms
-    for t in range(scale.size):
-        rows += scale[t] > 0
-    for draw in range(len(points)):
-        ar, ma = polynomials(points[draw], _at(shape, roots[draw]))
-        log_det = innovations(ar, ma, columns, scale, white)
-        for i in range(terms):
-            length = dot(white[i], white[i])
-            log_det += np.log(length)
-            for j in range(i + 1, len(white)):
-                slope, source, target = dot(white[i], white[j]) / length, white[i], white[j]
-                for t in range(scale.size):
-                    target[t] -= slope * source[t]
-        squares = dot(white[-1], white[-1])
-        out[draw, 0] = rows * np.log(squares / rows) + log_det
+    white, last = room_for(data[0]), len(data[0]) - 1
+    terms, found = last - kinks, np.empty((2, max(kinks, 1), WIDTH))
+    out, rows = np.empty((len(points), found.shape[1])), -terms
+    for t in range(data[1].size):
+        rows += data[1][t] > 0
+    for first in range(0, len(points), WIDTH):
+        log_dets = net_of_trend(points[first:], shape, roots[first:], data, terms, terms, white)
+        squares = product(white, last, last)
+        put(found, 0, 0, squares)
+        put(found, 1, 0, spread(1.0))
         for k in range(kinks):
-            length = 1 + dot(white[terms + k], white[terms + k])
-            rest = squares - dot(white[terms + k], white[-1]) ** 2 / length
-            out[draw, k] = rows * np.log(rest / rows) + log_det + np.log(length)
+            length = 1.0 + product(white, terms + k, terms + k)
+            shared = product(white, terms + k, last)
+            put(found, 0, k, squares - shared * shared / length)
+            put(found, 1, k, length)
+        for lane in range(min(WIDTH, len(points) - first)):
+            for k in range(found.shape[1]):
+                misfit = rows * np.log(found[0, k, lane] / rows) + np.log(found[1, k, lane])
+                out[first + lane, k] = misfit + log_dets[lane]
     return out
 
 
@@ -99,7 +46,7 @@ def responses(points: Floats, shape: Shape, roots: Floats, horizons: Ints) -> Fl
     """Of each model to a unit shock, so many periods later."""
     out, path = np.empty((len(points), horizons.size)), np.empty(horizons.max() + 1)
     for draw in range(len(points)):
-        ar, ma = polynomials(points[draw], _at(shape, roots[draw]))
+        ar, ma = polynomials(points[draw], held_at(shape, roots[draw]))
         for h in range(path.size):
             value = ma[h] if h < ma.size else 0.0
             for j in range(min(h, ar.size)):

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kernels.arma.kalman import innovations
+from kernels.arma.kalman import set_model, whiten, workspace
+from kernels.core.lanes import WIDTH, Lanes, get, multiply_add, put, spread
 from kernels.core.linalg import cholesky, dot, solve_lower, solve_upper
-from kernels.jit import Floats, helper, kernel
+from kernels.jit import Floats, helper, inline, kernel
 
 # How the largest root is held at `Shape.radius`: not at all, on the real line, or as a complex
 # pair, whose cosine is then the point's first coordinate. One held BESIDE need not be largest.
@@ -19,6 +20,7 @@ FREE, POSITIVE, NEGATIVE, COMPLEX, BESIDE = range(5)
 _LARGEST_MA = 0.9995
 _DELTA = 1e-6
 _MOST_STEPS = 40
+_FIRST_DAMPING, _MOST_DAMPING = 1e-4, 1e3
 
 
 class Shape(NamedTuple):
@@ -29,6 +31,13 @@ class Shape(NamedTuple):
     span: int = 0
     held: int = FREE
     radius: float = 1.0
+
+
+class Effort(NamedTuple):
+    diffuse: int  # so many of the trend's terms are integrated out, and the others maximised over
+    cap: float  # no AR coordinate passes it
+    enough: float  # a fit stops after a step that gains less; infinite to stay at the start
+    hopeless: float = np.inf  # once the deviance has risen by this, later ones are left infinite
 
 
 @helper
@@ -79,88 +88,165 @@ def polynomials(point: Floats, shape: Shape) -> tuple[Floats, Floats]:
     return ar[1:], ma
 
 
+@inline
+def held_at(shape: Shape, radius: float) -> Shape:
+    return Shape(shape.p, shape.q, shape.span, shape.held, radius)
+
+
 @kernel
-def errors_of(
-    point: Floats, shape: Shape, columns: Floats, scale: Floats, diffuse: int, out: Floats
-) -> float:
-    """The deviance. `out` gets errors, net of the trend, whose sum of squares it is the log of."""
-    ar, ma = polynomials(point, shape)
-    white = np.empty(columns.shape)
-    log_det = innovations(ar, ma, columns, scale, white)
-    for i in range(len(white) - 1):
-        length = dot(white[i], white[i])
-        log_det += np.log(length) if i < diffuse else 0.0
+def product(white: Floats, i: int, j: int) -> Lanes:
+    """Of two columns, summed over the dates, whose number is even."""
+    even, odd = spread(0.0), spread(0.0)
+    for t in range(0, white.shape[1], 2):
+        even = multiply_add(get(white, i, t), get(white, j, t), even)
+        odd = multiply_add(get(white, i, t + 1), get(white, j, t + 1), odd)
+    return even + odd
+
+
+@inline
+def room_for(columns: Floats) -> Floats:
+    """Their innovations in lanes, and a row of zeros if `product` needs one."""
+    return np.zeros((len(columns), columns.shape[1] + columns.shape[1] % 2, WIDTH))
+
+
+@kernel
+def net_of_trend(
+    points: Floats,
+    shape: Shape,
+    radii: Floats,
+    data: tuple[Floats, Floats],
+    terms: int,
+    diffuse: int,
+    white: Floats,
+) -> Floats:
+    """Whiten the columns for up to eight points, and take the first `terms` out of the others.
+
+    Returns each lane's log determinant, with that of the `diffuse` terms.
+    """
+    work, count = workspace(max(shape.p, shape.q + max(shape.span, 1))), min(len(points), WIDTH)
+    for lane in range(count):
+        ar, ma = polynomials(points[lane], held_at(shape, radii[lane]))
+        set_model(work, lane, lane + 1 if lane + 1 < count else WIDTH, ar, ma)
+    log_dets, lengths = whiten(work, data[0], data[1], white), spread(1.0)
+    for i in range(terms):
+        length = product(white, i, i)
+        lengths *= length if i < diffuse else spread(1.0)
         for j in range(i + 1, len(white)):
-            slope = dot(white[i], white[j]) / length
-            for t in range(out.size):
-                white[j, t] -= slope * white[i, t]
-    rows = -diffuse
-    for t in range(out.size):
-        rows += scale[t] > 0
-    weight = np.exp(log_det / (2 * rows))
-    for t in range(out.size):
-        out[t] = weight * white[-1, t]
-    deviance = rows * np.log(dot(out, out) / rows)
+            slope = -product(white, i, j) / length
+            for t in range(white.shape[1]):
+                put(white, j, t, multiply_add(slope, get(white, i, t), get(white, j, t)))
+    put(work, 0, 0, lengths)
+    for lane in range(count):
+        log_dets[lane] += np.log(work[0, 0, lane])
+    return log_dets
+
+
+@kernel
+def _linearise(
+    point: Floats,
+    shape: Shape,
+    data: tuple[Floats, Floats],
+    diffuse: int,
+    white: Floats,
+    gram: Floats,
+) -> float:
+    """The deviance, which is the log of a sum of squared errors.
+
+    `gram` gets the lower triangle of the products of the errors' slopes, and last of the errors.
+    """
+    size, n, last, rows = point.size, data[1].size, len(white) - 1, -diffuse
+    for t in range(n):
+        rows += data[1][t] > 0
+    points, errors = np.empty((size + 1, size)), np.empty((size + 1, n))
+    radii = np.empty(WIDTH)
+    for row in range(size + 1):
+        radii[row % WIDTH] = shape.radius
+        for i in range(size):
+            points[row, i] = point[i] - (np.copysign(_DELTA, point[i]) if i == row else 0.0)
+    for first in range(0, size + 1, WIDTH):
+        log_dets = net_of_trend(points[first:], shape, radii, data, last, diffuse, white)
+        for lane in range(min(WIDTH, size + 1 - first)):
+            weight, own = np.exp(log_dets[lane] / (2 * rows)), errors[first + lane]
+            for t in range(n):
+                own[t] = weight * white[last, t, lane]
+    for i in range(size + 1):
+        if i < size:
+            slopes, here, steep = errors[i], errors[size], 1 / (points[i, i] - point[i])
+            for t in range(n):
+                slopes[t] = (slopes[t] - here[t]) * steep
+        for j in range(i + 1):
+            gram[i, j] = dot(errors[i], errors[j])
+    deviance = rows * np.log(gram[size, size] / rows)
     return float(deviance) if np.isfinite(deviance) else np.inf
 
 
 @kernel
-def fit(
+def _fit(
     point: Floats,
     shape: Shape,
-    columns: Floats,
-    scale: Floats,
-    diffuse: int,
-    cap: float,
-    enough: float,
+    data: tuple[Floats, Floats],
+    effort: Effort,
+    white: Floats,
+    hessian: Floats,
 ) -> float:
-    """Move `point` to a maximum, and return minus twice its log-likelihood, less a constant.
-
-    `columns` are the trend's terms and last the series. The first `diffuse` of the terms are
-    integrated out, and the others maximised over. No AR coordinate passes `cap`. It stops after a
-    step that gains less than `enough`.
-    """
-    size, n = point.size, columns.shape[1]
-    bounds = np.empty(size)
+    size, n = point.size, data[1].size
+    bounds, trial, system = np.empty(size), np.empty(size), np.empty((size, size))
     for i in range(size):
-        bounds[i] = cap if i < shape.p - (shape.held != FREE) else _LARGEST_MA
-        point[i] = min(max(point[i], -bounds[i]), bounds[i])
-    errors, tried, slopes = np.empty(n), np.empty(n), np.empty((size, n))
-    lowest, damping = errors_of(point, shape, columns, scale, diffuse, errors), 1e-4
-    system, gradient, trial = np.empty((size, size)), np.empty(size), np.empty(size)
-    for _ in range(_MOST_STEPS if size and lowest < np.inf else 0):
-        for i in range(size):
-            here, step = point[i], -_DELTA if point[i] > 0 else _DELTA
-            point[i] += step
-            errors_of(point, shape, columns, scale, diffuse, slopes[i])
-            point[i] = here
-            for t in range(n):
-                slopes[i, t] = (slopes[i, t] - errors[t]) / step
-            gradient[i] = dot(slopes[i], errors)
-            if abs(here) >= bounds[i] and gradient[i] * here < 0:  # it leans on its bound
-                gradient[i] = 0.0
-                for t in range(n):
-                    slopes[i, t] = 0.0
-        gain, squares = 0.0, dot(errors, errors)
-        while gain <= 0 and damping < 1e3:
+        bounds[i] = effort.cap if i < shape.p - (shape.held != FREE) else _LARGEST_MA
+        point[i] = trial[i] = min(max(point[i], -bounds[i]), bounds[i])
+    gram, tried = np.zeros((size + 1, size + 1)), np.empty((size + 1, size + 1))
+    lowest, damping, steps = np.inf, 5 * _FIRST_DAMPING, 0
+    while damping < _MOST_DAMPING and steps <= _MOST_STEPS:
+        value = _linearise(trial, shape, data, effort.diffuse, white, tried)
+        if value < lowest:
+            gain, lowest, gram, tried = lowest - value, value, tried, gram
+            damping, steps = damping / 5, steps + 1
             for i in range(size):
-                for j in range(i + 1):
-                    system[i, j] = dot(slopes[i], slopes[j])
-                system[i, i] += damping * squares
-                trial[i] = gradient[i]
-            if cholesky(system, size):
-                solve_lower(system, size, trial)
-                if n * dot(trial, trial) < 0.1 * enough * squares:
-                    break
-                solve_upper(system, size, trial)
-                for i in range(size):
-                    trial[i] = min(max(point[i] - trial[i], -bounds[i]), bounds[i])
-                value = errors_of(trial, shape, columns, scale, diffuse, tried)
-                if value < lowest:
-                    gain, lowest, errors, tried = lowest - value, value, tried, errors
-                    for i in range(size):
-                        point[i] = trial[i]
-            damping *= 0.2 if gain > 0 else 10.0
-        if gain < enough:
+                point[i] = trial[i]
+            if gain < effort.enough:
+                break
+        else:
+            damping *= 10
+        for i in range(size):
+            # One that leans on its bound stays there.
+            stays = abs(point[i]) >= bounds[i] and gram[size, i] * point[i] < 0
+            trial[i] = 0.0 if stays else gram[size, i]
+            for j in range(i + 1):
+                system[i, j] = gram[i, j] if trial[i] and trial[j] else 0.0
+            system[i, i] += damping * gram[size, size]
+        if not (steps and cholesky(system, size)):
             break
+        solve_lower(system, size, trial)
+        if n * dot(trial, trial) < 0.1 * effort.enough * gram[size, size]:
+            break
+        solve_upper(system, size, trial)
+        for i in range(size):
+            trial[i] = min(max(point[i] - trial[i], -bounds[i]), bounds[i])
+    for i in range(size):
+        for j in range(i + 1):
+            hessian[i, j] = hessian[j, i] = gram[i, j] * n / gram[size, size]
     return lowest
+
+
+@kernel
+def fit(
+    starts: Floats, shape: Shape, radii: Floats, data: tuple[Floats, Floats], effort: Effort
+) -> tuple[Floats, Floats, Floats]:
+    """A maximum at each radius. Where the starts run out, each begins from the one before.
+
+    `data` holds the columns, which are the trend's terms and last the series, and each date's scale.
+    Returns the points; minus twice their log-likelihoods, less a constant; and Gauss and Newton's
+    Hessians of minus the log-likelihood.
+    """
+    size, white, lowest = starts.shape[1], room_for(data[0]), np.inf
+    points, hessians = np.zeros((radii.size, size)), np.zeros((radii.size, size, size))
+    deviances = np.full(radii.size, np.inf)
+    for cell in range(radii.size):
+        for i in range(size):
+            points[cell, i] = starts[cell, i] if cell < len(starts) else points[cell - 1, i]
+        held = held_at(shape, radii[cell])
+        deviances[cell] = _fit(points[cell], held, data, effort, white, hessians[cell])
+        lowest = min(lowest, deviances[cell])
+        if deviances[cell] > lowest + effort.hopeless:
+            break
+    return points, deviances, hessians

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from kernels.core.autoregression import burg
+from kernels.core.lanes import WIDTH, get, if_less, multiply_add, put, spread
 from kernels.core.linalg import detrend, dot
 from kernels.jit import Floats, Ints, kernel
 
@@ -27,17 +28,24 @@ class Bands(NamedTuple):
 
 
 @kernel
-def _best_on_grid(
-    weights: Floats, on_drift: Floats, power: Floats, cross: Floats
-) -> tuple[float, int]:
-    best, place = np.inf, 0
-    for model in range(len(weights)):
-        misfit = dot(power, weights[model])
-        if on_drift[model]:
-            misfit -= dot(cross, weights[model]) ** 2 * on_drift[model]
-        if misfit < best:
-            best, place = misfit, model
-    return best, place
+def _best_on_grid(grid: tuple[Floats, Floats], sums: Floats, out: Floats, row: int) -> None:
+    """The least misfit and its place, for eight series. Two models at a time fill the registers."""
+    (weights, on_drift), zero = grid, spread(0.0)
+    best, place = spread(np.inf), zero
+    for first in range(0, len(weights), 2):
+        second = min(first + 1, len(weights) - 1)
+        one, other = (zero, zero), (zero, zero)
+        for b in range(weights.shape[1]):
+            power, cross = get(sums, 0, b), get(sums, 1, b)
+            near, far = spread(weights[first, b]), spread(weights[second, b])
+            one = multiply_add(near, power, one[0]), multiply_add(near, cross, one[1])
+            other = multiply_add(far, power, other[0]), multiply_add(far, cross, other[1])
+        for model, (power, cross) in ((first, one), (second, other)):
+            misfit = power - cross * cross * on_drift[model]
+            place = if_less(misfit, best, spread(model), place)
+            best = if_less(misfit, best, misfit, best)
+    put(out, row, 0, best)
+    put(out, row, 1, place)
 
 
 @kernel
@@ -48,9 +56,10 @@ def _best_autoregression(
     size = power.size
     real, imaginary, weights = np.ones(size), np.zeros(size), np.empty(size)
     cosines, sines = np.ones(size), np.zeros(size)
-    best, order = np.inf, 0
+    best, order, gains = np.inf, 0, np.empty(size)
+    for b in range(size):
+        gains[b] = 1 / (2 - 2 * bands.cosines[b]) if in_levels else 1.0
     for k in range(partials.size):
-        log_det = 0.0
         for b in range(size):  # Levinson's step, on the unit circle
             c = cosines[b] * bands.cosines[b] - sines[b] * bands.sines[b]
             s = sines[b] * bands.cosines[b] + cosines[b] * bands.sines[b]
@@ -59,9 +68,12 @@ def _best_autoregression(
             imaginary[b] = y - partials[k] * (s * x - c * y)
             cosines[b], sines[b] = c, s
             weights[b] = real[b] ** 2 + imaginary[b] ** 2
-            if in_levels:
-                weights[b] /= 2 - 2 * bands.cosines[b]
-            log_det -= bands.counts[b] * np.log(weights[b])
+        log_det, product = 0.0, 1.0
+        for b in range(size):  # one logarithm for each run of bands of one width
+            weights[b] *= gains[b]
+            product *= weights[b]
+            if b + 1 == size or bands.counts[b + 1] != bands.counts[b]:
+                log_det, product = log_det - bands.counts[b] * np.log(product), 1.0
         misfit, on_drift = dot(power, weights), dot(bands.drift, weights)
         if on_drift:
             misfit -= dot(cross, weights) ** 2 / on_drift
@@ -89,21 +101,31 @@ def ratios(
     out, drifts = np.empty((len(levels), 2)), bands.rows < bands.ones.size
     power, cross = np.empty(bands.counts.size), np.empty(bands.counts.size)
     cycle, changes = np.empty(levels.shape[1]), np.empty(bands.ones.size)
-    for row in range(len(levels)):
-        for b in range(power.size):
-            part = transformed[row, bands.edges[b] : bands.edges[b + 1]]
-            power[b], cross[b] = dot(part, part), dot(part, bands.ones[bands.edges[b] :])
-        y = levels[row]
-        detrend(y, 1 + drifts, cycle)
-        for t in range(changes.size):
-            changes[t] = y[t + 1] - y[t] - drifts * (y[-1] - y[0]) / changes.size
-        fading = min(
-            _best_on_grid(stationary[0], stationary[1], power, cross)[0],
-            _best_autoregression(burg(cycle, longest), True, bands, power, cross)[0],
-        )
-        short, place = _best_on_grid(integrated[0], integrated[1], power, cross)
-        long, order = _best_autoregression(burg(changes, longest), False, bands, power, cross)
-        ratio = bands.rows * np.log(min(short, long) / fading)
-        out[row, 0] = ratio if np.isfinite(ratio) else np.nan
-        out[row, 1] = place if short < long else -order
+    sums, found = np.zeros((2, power.size, WIDTH)), np.empty((4, 2, WIDTH))
+    for first in range(0, len(levels), WIDTH):
+        lanes = min(WIDTH, len(levels) - first)
+        for lane in range(lanes):
+            y, sines = levels[first + lane], transformed[first + lane]
+            for b in range(power.size):
+                power[b] = cross[b] = 0.0
+                for k in range(np.uint64(bands.edges[b]), np.uint64(bands.edges[b + 1])):
+                    power[b] += sines[k] * sines[k]
+                    cross[b] += sines[k] * bands.ones[k]
+                sums[0, b, lane], sums[1, b, lane] = power[b], cross[b]
+            detrend(y, 1 + drifts, cycle)
+            drift = drifts * (y[-1] - y[0]) / changes.size
+            for t in range(changes.size):
+                changes[t] = y[t + 1] - y[t] - drift
+            for row in range(2):
+                partials = burg(changes if row else cycle, longest)
+                misfit, order = _best_autoregression(partials, row == 0, bands, power, cross)
+                found[row, 0, lane], found[row, 1, lane] = misfit, -order
+        _best_on_grid(stationary, sums, found, 2)
+        _best_on_grid(integrated, sums, found, 3)
+        for lane in range(lanes):
+            walk = 3 if found[3, 0, lane] < found[1, 0, lane] else 1
+            fading = min(found[0, 0, lane], found[2, 0, lane])
+            ratio = bands.rows * np.log(found[walk, 0, lane] / fading)
+            out[first + lane, 0] = ratio if np.isfinite(ratio) else np.nan
+            out[first + lane, 1] = found[walk, 1, lane]
     return out

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logsumexp
 
-from kernels.arma import averaging
-from kernels.arma.levels import Shape
+from kernels.arma import averaging, levels
+from kernels.arma.levels import BESIDE, Effort, Shape
 from kernels.breaks.one_break import best_kink
 from kernels.jit import Floats, Ints
 from rootwatch.models import cycle_models, trends
@@ -29,7 +29,9 @@ _KINK_DATES = np.linspace(0.2, 0.8, 7)
 _KINK_VARIANCE = 0.36  # of the change in slope, in variances of a shock over the periods of a year
 
 _DRAWS = 2000
+_PRIMES = [n for n in range(2, 200) if all(n % k for k in range(2, 15) if k < n)]
 _NEGLIGIBLE = 24.0  # in deviance
+_NEAR = 1.0  # of a step's gain in deviance: a proposal need only lie near the peak
 _OFF_THE_BOUND = 2.0  # over T
 _PRIOR_PRECISION = 3.0  # of a partial autocorrelation that is uniform
 _LOGISTIC_SCALE = 0.65  # a little wider than a standard normal, and with heavier tails
@@ -87,11 +89,17 @@ class _Average:
 
     def log_likelihood(self, trend: _Trend, shape: Shape, points: Floats, roots: Floats) -> Floats:
         found = averaging.deviances(
-            points, shape, roots, trend.columns, self.data.scale, trend.kinks
+            points, shape, roots, (trend.columns, self.data.scale), trend.kinks
         )
         logs = np.where(np.isfinite(found), found, np.inf) / (-2 * self.tempering)
         mean: Floats = np.logaddexp.reduce(logs, axis=1) - np.log(found.shape[1])
         return mean
+
+    def fit(
+        self, trend: _Trend, shape: Shape, starts: Floats, roots: Floats, *stops: float
+    ) -> tuple[Floats, Floats, Floats]:
+        effort = Effort(len(trend.fitted) - 1, self.data.cap, *stops)
+        return levels.fit(starts, shape, roots.copy(), (trend.fitted, self.data.scale), effort)
 
     def sweep(self, trend: _Trend, shape: Shape) -> tuple[Floats, Floats]:
         """The best point of each cell, and its deviance. A moving average has several peaks."""
@@ -101,8 +109,8 @@ class _Average:
             rest = y[1:] - roots[::way][0] * y[:-1]
             partials = trends.burg(rest - rest.mean(), shape.p - 1, 0.95)
             start = np.concatenate([partials, np.zeros(shape.q), [0.97] * bool(shape.span)])
-            points, deviances = averaging.sweep(
-                start, shape, roots[::way].copy(), trend.fitted, self.data.scale, hopeless
+            points, deviances, _ = self.fit(
+                trend, shape, start[None], roots[::way], _NEAR, hopeless
             )
             found.append((points[::way], deviances[::way]))
         better = found[-1][1] < found[0][1]
@@ -120,7 +128,7 @@ class _Average:
             edge = 1 - _OFF_THE_BOUND / self.data.rows
             points = np.clip(path[numbers], -edge, edge)
             roots, size = self.roots(numbers.astype(float)), path.shape[1]
-            hessians = averaging.information(points, shape, roots, trend.fitted, self.data.scale)
+            hessians = self.fit(trend, shape, points, roots, np.inf, np.inf)[2]
             precisions, axes = np.linalg.eigh(np.nan_to_num(hessians) / self.tempering)
             widths = (np.maximum(precisions, 0) + _PRIOR_PRECISION) ** -0.5
             # The symmetric root: unlike the axes, it cannot flip from one vintage to the next.
@@ -183,7 +191,7 @@ def _shapes(ranked: list[cycle_models.CycleFit], rows: int) -> list[Shape]:
     usual = [Shape(p + 1, q) for p in range(4) for q in range(3) if p + q <= max(rows // 8, 1)]
     spans = sorted({shape.span for shape in near} - {0})
     sums = [Shape(p + 1, q, span) for span in spans for p in range(3) for q in range(2)]
-    return list(dict.fromkeys([*usual, *sums, *near]))
+    return [shape._replace(held=BESIDE) for shape in dict.fromkeys([*usual, *sums, *near])]
 
 
 def _trends(sample: Sample, trend: str, per_year: float) -> Iterator[_Trend]:
@@ -213,6 +221,5 @@ def _slopes(path: Floats, fitted: Mask) -> Floats:
 
 def _evenly_spread(generator: np.random.Generator, count: int, size: int) -> Floats:
     """A Kronecker sequence with a random start. Any stretch of it fills the cube evenly."""
-    primes = [n for n in range(2, 200) if all(n % k for k in range(2, n))][:size]
-    points = (generator.random(size) + np.arange(count)[:, None] * np.sqrt(primes)) % 1
+    points = (generator.random(size) + np.arange(count)[:, None] * np.sqrt(_PRIMES[:size])) % 1
     return np.clip(points, 1e-9, 1 - 1e-9)

@@ -4,6 +4,7 @@ The candidates are autoregressions, ARMAs up to order (3, 3), and either of thes
 year, as a year-on-year rate is. BIC ranks them on their exact likelihoods, without bridged rows.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -42,20 +43,15 @@ class CycleData:
         """A root that no sample of this length can tell from one."""
         return 1 - 0.1 / self.scale.size
 
-    def fit(self, shape: Shape, start: Floats, diffuse: int = 1) -> "CycleFit":
-        point = np.array(start, float)
-        deviance = levels.fit(point, shape, self.columns, self.scale, diffuse, self.cap, _ENOUGH)
-        return self._priced(shape, point, deviance)
-
-    def at(self, shape: Shape, point: Floats) -> "CycleFit":
-        errors = np.empty(self.scale.size)
-        deviance = levels.errors_of(point, shape, self.columns, self.scale, 1, errors)
-        return self._priced(shape, point, deviance)
-
-    def _priced(self, shape: Shape, point: Floats, deviance: float) -> "CycleFit":
+    def fit(
+        self, shape: Shape, start: Floats, diffuse: int = 1, enough: float = _ENOUGH
+    ) -> "CycleFit":
+        starts, radii = np.array(start, float, ndmin=2), np.array([shape.radius])
+        effort = levels.Effort(diffuse, self.cap, enough)
+        points, deviances, _ = levels.fit(starts, shape, radii, (self.columns, self.scale), effort)
         terms = shape.p + shape.q + bool(shape.span)
-        price = terms * float(np.log(self.rows)) + _PRICE_OF_A_SUM * bool(shape.span)
-        return CycleFit(shape, point, deviance + price)
+        price = terms * math.log(self.rows) + _PRICE_OF_A_SUM * bool(shape.span)
+        return CycleFit(shape, points[0], float(deviances[0]) + price)
 
     def residuals(self, ar: Floats, ma: Floats) -> tuple[Floats, Floats]:
         """The innovations, 0 at bridged rows, and the trend's coefficients, both in `unit`s."""

@@ -168,7 +168,7 @@ def _fit_noisy_walk(
     data = cycle_models.cycle_data(sample, trend)
     noisy = data.fit(Shape(1, 1, held=POSITIVE, radius=data.cap), np.array([0.5]))
     if noisy.point[0] > 1 - STAYS_BESIDE_NOISE:  # or its draws would be as good as stationary
-        noisy = data.at(noisy.shape, np.array([1 - STAYS_BESIDE_NOISE]))
+        noisy = data.fit(noisy.shape, np.array([1 - STAYS_BESIDE_NOISE]), enough=np.inf)
     plain = data.fit(
         Shape(order + 1, 0, held=POSITIVE, radius=data.cap), trends.burg(changes, order)
     )
