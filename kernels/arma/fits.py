@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from kernels.arma.models import Model
+from kernels.arma.models import STATIONARY, Model
 from kernels.arma.search import Effort, search
 from kernels.arma.spectrum import Spectrum, pooled_spectrum
+from kernels.arma.stationary import moments
 from kernels.jit import Floats
 
 
@@ -64,9 +65,10 @@ def fit(data: Growth, model: Model, *searches: tuple[Floats, Effort]) -> Fits:
     """The best result of these searches, whose starts are shaped (rows, starts, coordinates)."""
     (count, n), size = data.x.shape, searches[0][0].shape[-1]
     found = np.full((len(searches), count, 3 + model.order + size), np.nan)
+    rows = moments(data.x, model.order) if model.kind == STATIONARY else data.x
     for out, (starts, effort) in zip(found, searches, strict=True):
         points = np.array(np.broadcast_to(starts, (count, *starts.shape[-2:])), order="C")
-        search(data.x, model, points, effort, out)
+        search(rows, model, points, effort, out)
     best = found[np.nan_to_num(found[..., 0], nan=np.inf).argmin(axis=0), np.arange(count)]
     return Fits(
         model,

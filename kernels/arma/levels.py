@@ -234,7 +234,7 @@ def fit(
 ) -> tuple[Floats, Floats, Floats]:
     """A maximum at each radius. Where the starts run out, each begins from the one before.
 
-    `data` holds the columns, which are the trend's terms and last the series, and each date's scale.
+    `data` holds the columns (the trend's terms, and last the series) and each date's scale.
     Returns the points; minus twice their log-likelihoods, less a constant; and Gauss and Newton's
     Hessians of minus the log-likelihood.
     """

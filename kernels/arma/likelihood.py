@@ -39,7 +39,7 @@ _Date = tuple[Lanes, Lanes, Lanes]  # the value, its weighted innovation, and th
 @kernel
 def workspace(order: int) -> Floats:
     """`work` for AR or MA orders up to this one."""
-    return np.zeros((POINT + 1, order + 4, WIDTH))
+    return np.zeros((POINT + 1, order + 5, WIDTH))
 
 
 @inline

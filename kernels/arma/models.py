@@ -7,6 +7,7 @@ fold in these coordinates, so a maximum on an edge is a smooth one that Newton s
 from typing import NamedTuple
 
 from kernels.arma.likelihood import AR, MA, POINT, likelihood, reflect
+from kernels.arma.stationary import stationary_likelihood
 from kernels.core.lanes import Lanes, get, put, spread
 from kernels.jit import Floats, helper, kernel
 
@@ -93,13 +94,18 @@ def _set_components(work: Floats, model: Model, first: Lanes, second: Lanes) -> 
 
 @kernel
 def evaluate(x: Floats, work: Floats, model: Model) -> None:
-    """Fill the AR, MA and RESULT rows of `work` from its POINT row."""
+    """Fill the AR, MA and RESULT rows of `work` from its POINT row.
+
+    `x` holds the differences or, for a STATIONARY model, their `stationary.moments`.
+    """
     used = _set_ar(work, model)
+    if model.kind == STATIONARY:
+        stationary_likelihood(x, work, model.order, model.drift)
+        return
     first, second = get(work, POINT, used), get(work, POINT, used + 1)
-    if model.kind <= ARIMA:
-        theta = first if model.kind == ARIMA else spread(1.0)
-        put(work, MA, 0, 1.0 + theta * theta)
-        put(work, MA, 1, 0.0 - theta)
+    if model.kind == ARIMA:
+        put(work, MA, 0, 1.0 + first * first)
+        put(work, MA, 1, 0.0 - first)
     elif model.kind == LOCAL_TREND:
         noise, level, slope = local_trend_variances(first, second)
         put(work, MA, 0, 6.0 * noise + 2.0 * level + slope)

@@ -15,6 +15,7 @@ from kernels.arma.models import (
 )
 from kernels.arma.newton import deviances
 from kernels.arma.residuals import innovations
+from kernels.arma.stationary import moments
 from tests.kernels.naive_uc import covariances, dense_loglikelihood
 from tests.processes import noise
 
@@ -22,7 +23,8 @@ from tests.processes import noise
 def evaluate(x, model, point):
     """Log-likelihood, mean, scale and AR coefficients."""
     work = workspace(model.order)
-    (deviance,) = deviances(x, work, model, np.array([point], float))
+    row = moments(x[None], model.order)[0] if model.kind == STATIONARY else x
+    (deviance,) = deviances(row, work, model, np.array([point], float))
     loglikelihood = -(deviance + x.size * (1 + np.log(2 * np.pi))) / 2
     phi = work[AR, 1 : model.order + 1, 0]
     return loglikelihood, work[RESULT, MEAN, 0], work[RESULT, SCALE, 0], phi

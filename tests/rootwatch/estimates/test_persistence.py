@@ -10,7 +10,7 @@ from statsmodels.tsa.arima_process import arma_acovf
 
 import rootwatch as rw
 from kernels.arma import averaging
-from kernels.arma.levels import Shape
+from kernels.arma.levels import BESIDE, Shape
 from rootwatch.models import average
 from rootwatch.models.cycle_models import CycleData
 from rootwatch.sample import Sample
@@ -35,9 +35,9 @@ def test_a_likelihood_with_a_kink_and_missing_rows_against_dense_algebra():
     covariance = (toeplitz(arma_acovf(ar, ma, 40)) + np.outer(kink, kink))[seen][:, seen]
     columns, model = (
         np.array([time**0, time, kink, y]),
-        (np.array([[0.4, 0.3]]), Shape(2, 1), np.array([0.9])),
+        (np.array([[0.4, 0.3]]), Shape(2, 1, held=BESIDE), np.array([0.9])),
     )
-    found = averaging.deviances(*model, columns, seen * 1.0, 1)
+    found = averaging.deviances(*model, (columns, seen * 1.0), 1)
     assert found[0, 0] == pytest.approx(dense_deviance(y[seen], columns[:2, seen], covariance))
     responses = averaging.responses(*model, np.arange(40))[0]
     np.testing.assert_allclose(responses, lfilter(ma, ar, time == 0))
@@ -45,7 +45,7 @@ def test_a_likelihood_with_a_kink_and_missing_rows_against_dense_algebra():
 
 def test_the_sampler_against_quadrature(monkeypatch):
     """Over two shapes, an AR(1) and an AR(2), on a grid of the prior."""
-    monkeypatch.setattr(average, "_shapes", lambda *_: [Shape(1, 0), Shape(2, 0)])
+    monkeypatch.setattr(average, "_shapes", lambda *_: [Shape(p, 0, held=BESIDE) for p in (1, 2)])
     monkeypatch.setattr(CycleData, "unevenness", lambda *_: 1.0)
     y, middles = autoregression(3, [0.85], 40), (np.arange(50) + 0.5) / 50
     roots = [(1 - 1e-6, 1.0), *((0.5 ** (1 / life), 1 / 50) for life in 0.25 * 400**middles)]
