@@ -7,6 +7,7 @@ import numpy as np
 
 from kernels.arma.fits import growth
 from kernels.arma.starts import fit_correlated, fit_stationary
+from kernels.arma.uc_smoother import smooth_cycle
 from kernels.stationarity.kpss import BARTLETT, kpss
 from kernels.stationarity.lmc import filtered_sums
 from kernels.unit_root.dickey_fuller import gls_residuals
@@ -19,6 +20,7 @@ def main() -> None:
     data = growth(y, drift=False)
     fit_correlated(data, fit_stationary(data, (1, 2)))
     filtered_sums(y, np.zeros((1, 2)), 1)
+    smooth_cycle(data.x[0], np.zeros(2), 1.0, 1.0, 0.0)
     # The parent comes to these last, and in the other order. Whoever is ahead compiles them.
     kpss(y, 1, 4, 0, BARTLETT)
     gls_residuals(y, 1, -7.0)

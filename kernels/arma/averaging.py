@@ -43,8 +43,8 @@ def deviances(
 
 @kernel
 def responses(points: Floats, shape: Shape, roots: Floats, horizons: Ints) -> Floats:
-    """Of each model to a unit shock, so many periods later."""
-    out, path = np.empty((len(points), horizons.size)), np.empty(horizons.max() + 1)
+    """Of each model to a unit shock, so many periods later. The horizons ascend."""
+    out, path = np.empty((len(points), horizons.size)), np.empty(horizons[-1] + 1)
     for draw in range(len(points)):
         ar, ma = polynomials(points[draw], held_at(shape, roots[draw]))
         for h in range(path.size):

@@ -240,13 +240,14 @@ def fit(
     """
     size, white, lowest = starts.shape[1], room_for(data[0]), np.inf
     points, hessians = np.zeros((radii.size, size)), np.zeros((radii.size, size, size))
-    deviances = np.full(radii.size, np.inf)
+    deviances = np.empty(radii.size)
     for cell in range(radii.size):
+        deviances[cell] = np.inf
+        if cell and deviances[cell - 1] > lowest + effort.hopeless:
+            continue
         for i in range(size):
             points[cell, i] = starts[cell, i] if cell < len(starts) else points[cell - 1, i]
         held = held_at(shape, radii[cell])
         deviances[cell] = _fit(points[cell], held, data, effort, white, hessians[cell])
         lowest = min(lowest, deviances[cell])
-        if deviances[cell] > lowest + effort.hopeless:
-            break
     return points, deviances, hessians

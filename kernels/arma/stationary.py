@@ -36,7 +36,7 @@ def _terms(u: Floats, out: Floats) -> None:
 def moments(x: Floats, p: int) -> Floats:
     """For each row of differences: each pair's quadratic form, and last the row's length."""
     n = x.shape[1] + 1
-    out, u = np.empty((len(x), len(_PAIRS) * (p + 1) ** 2 + 1)), np.empty(n)
+    out, u = np.empty((len(x), len(_PAIRS) * (p + 1) * (p + 1) + 1)), np.empty(n)
     terms = np.zeros((3, p + 1, n + p))
     for row in range(len(x)):
         for column in range(1 if row else 3):

@@ -1,11 +1,9 @@
-"""The smoothed cycle of an unobserved-components model, by the Kalman smoother on differences.
-
-It runs once for a series, never for a draw, so it is not worth the time of compiling it.
-"""
+"""The smoothed cycle of an unobserved-components model, by the Kalman smoother on differences."""
 
 import numpy as np
 
-from kernels.jit import Floats
+from kernels.core.linalg import dot
+from kernels.jit import Floats, kernel
 
 
 def _cycle_covariance(phi: Floats) -> Floats:
@@ -28,30 +26,58 @@ def smooth_cycle(
     and their covariance. The state is the cycle with its lags, and x[t] is linear in state t.
     """
     phi = phi if len(phi) else np.zeros(1)
-    n, size = len(x), len(phi)
-    transition, first = np.vstack([phi, np.eye(size)[:-1]]), np.eye(size)[0]
-    design, shock = phi - first, cycle * np.outer(first, first)
-    noise, shared = trend + cycle + 2 * both, (cycle + both) * first
-    state, variance = np.zeros(size), cycle * _cycle_covariance(phi)
-    means, covariances = np.empty(n + 1), np.empty((n + 1, size))
-    errors, spreads, gains = np.empty(n), np.empty(n), np.empty((n, size))
-    for t in range(n):
-        means[t], covariances[t] = state[0], variance[0]
-        seen = variance @ design
-        errors[t], spreads[t] = x[t] - design @ state, design @ seen + noise
-        ahead = transition @ seen + shared
-        gains[t] = gain = ahead / spreads[t]
-        state = transition @ state + gain * errors[t]
-        variance = transition @ variance @ transition.T + shock - ahead[:, None] * gain
-    means[n], covariances[n] = state[0], variance[0]
+    first = np.eye(len(phi))[0]
+    transition = np.vstack([phi, np.eye(len(phi))[:-1]])
+    shocks = float(cycle), float(cycle + both), float(trend + cycle + 2 * both)
+    smoothed, unknown = _smooth(x, transition, phi - first, shocks, cycle * _cycle_covariance(phi))
+    return smoothed, np.sqrt(np.maximum(unknown, 0))
 
-    scores, information = np.zeros((n + 1, size)), np.zeros((n + 1, size, size))
-    carried = transition - gains[:, :, None] * design
-    scores[:n] = np.outer(errors / spreads, design)
-    information[:n] = np.outer(design, design) / spreads[:, None, None]
+
+@kernel
+def _times(a: Floats, b: Floats) -> Floats:
+    """a times the transpose of b."""
+    out = np.empty((len(a), len(b)))
+    for i in range(len(a)):
+        for j in range(len(b)):
+            out[i, j] = dot(a[i], b[j])
+    return out
+
+
+@kernel
+def _smooth(
+    x: Floats, transition: Floats, design: Floats, shocks: tuple[float, ...], variance: Floats
+) -> tuple[Floats, Floats]:
+    """`shocks` holds the lower triangle of the covariance of the state's shock and x's."""
+    n, size = len(x), len(design)
+    means, unknown, errors, spreads = np.empty(n + 1), np.empty(n + 1), np.empty(n), np.empty(n)
+    covariances, carried = np.empty((n + 1, size)), np.empty((n, size, size))
+    state, seen, ahead = np.zeros((1, size)), np.empty(size), np.empty(size)
+    for t in range(n + 1):
+        means[t], unknown[t] = state[0, 0], variance[0, 0]
+        for i in range(size):
+            covariances[t, i], seen[i] = variance[0, i], dot(variance[i], design)
+        if t == n:
+            break
+        errors[t], spreads[t] = x[t] - dot(design, state[0]), dot(design, seen) + shocks[2]
+        state = _times(state, transition)
+        variance = _times(_times(transition, variance), transition)
+        variance[0, 0] += shocks[0]
+        for i in range(size):
+            ahead[i] = dot(transition[i], seen) + (0.0 if i else shocks[1])
+        for i in range(size):
+            gain = ahead[i] / spreads[t]
+            state[0, i] += gain * errors[t]
+            for j in range(size):
+                variance[i, j] -= gain * ahead[j]
+                carried[t, j, i] = transition[i, j] - gain * design[j]
+    score, information = np.zeros((1, size)), np.zeros((size, size))
     for t in range(n - 1, -1, -1):
-        scores[t] += scores[t + 1] @ carried[t]
-        information[t] += carried[t].T @ information[t + 1] @ carried[t]
-    explained = np.einsum("ti,tij,tj->t", covariances, information, covariances)
-    smoothed = means + (covariances * scores).sum(axis=1)
-    return smoothed, np.sqrt(np.maximum(covariances[:, 0] - explained, 0))
+        score = _times(score, carried[t])
+        information = _times(_times(carried[t], information), carried[t])
+        for i in range(size):
+            score[0, i] += design[i] * errors[t] / spreads[t]
+            for j in range(size):
+                information[i, j] += design[i] * design[j] / spreads[t]
+            means[t] += covariances[t, i] * score[0, i]
+            unknown[t] -= covariances[t, i] * dot(information[i], covariances[t])
+    return means, unknown

@@ -53,27 +53,29 @@ def _best_autoregression(
     partials: Floats, in_levels: bool, bands: Bands, power: Floats, cross: Floats
 ) -> tuple[float, int]:
     """Of those with the first so many of these partial autocorrelations, and its order."""
-    size = power.size
-    real, imaginary, weights = np.ones(size), np.zeros(size), np.empty(size)
-    cosines, sines = np.ones(size), np.zeros(size)
-    best, order, gains = np.inf, 0, np.empty(size)
-    for b in range(size):
-        gains[b] = 1 / (2 - 2 * bands.cosines[b]) if in_levels else 1.0
+    size, counts, middle_cosines, middle_sines = (
+        power.size,
+        bands.counts,
+        bands.cosines,
+        bands.sines,
+    )
+    state, weights = np.zeros((5, size)), np.empty(size)
+    for b in range(size):  # the polynomial, the lag's wave, and the gain of summing
+        state[0, b] = state[2, b] = 1.0
+        state[4, b] = 1 / (2 - 2 * middle_cosines[b]) if in_levels else 1.0
+    best, order = np.inf, 0
     for k in range(partials.size):
+        log_det, product, partial = 0.0, 1.0, partials[k]
         for b in range(size):  # Levinson's step, on the unit circle
-            c = cosines[b] * bands.cosines[b] - sines[b] * bands.sines[b]
-            s = sines[b] * bands.cosines[b] + cosines[b] * bands.sines[b]
-            x, y = real[b], imaginary[b]
-            real[b] = x - partials[k] * (c * x + s * y)
-            imaginary[b] = y - partials[k] * (s * x - c * y)
-            cosines[b], sines[b] = c, s
-            weights[b] = real[b] ** 2 + imaginary[b] ** 2
-        log_det, product = 0.0, 1.0
-        for b in range(size):  # one logarithm for each run of bands of one width
-            weights[b] *= gains[b]
-            product *= weights[b]
-            if b + 1 == size or bands.counts[b + 1] != bands.counts[b]:
-                log_det, product = log_det - bands.counts[b] * np.log(product), 1.0
+            x, y, cosine, sine = state[0, b], state[1, b], state[2, b], state[3, b]
+            turn, rise = middle_cosines[b], middle_sines[b]
+            c, s = cosine * turn - sine * rise, sine * turn + cosine * rise
+            x, y = x - partial * (c * x + s * y), y - partial * (s * x - c * y)
+            state[0, b], state[1, b], state[2, b], state[3, b] = x, y, c, s
+            weights[b] = weight = (x * x + y * y) * state[4, b]
+            product *= weight
+            if b == size - 1 or counts[b + 1] != counts[b]:  # one logarithm for each width
+                log_det, product = log_det - counts[b] * np.log(product), 1.0
         misfit, on_drift = dot(power, weights), dot(bands.drift, weights)
         if on_drift:
             misfit -= dot(cross, weights) ** 2 / on_drift
