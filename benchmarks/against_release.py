@@ -20,33 +20,37 @@ import psutil
 from benchmarks.jobs import Job, configure, measure, synthetic
 
 ROOT = Path(__file__).resolve().parents[1]
-# Each test with its options, and as many draws as take a fraction of a second.
-DRAWS = [
-    ("uc_lr", {}, 768),
-    ("uc_lr", {"lags": 4}, 128),
-    ("uc_lr", {"lags": 6}, 64),
-    ("adf", {"max_lags": 15}, 20_480),
-    ("union", {}, 2048),
-]
-# It answers each line with the CPU seconds of one draw, by public names alone.
+# A test of the earlier commit, the test that is set beside it, and their number of draws.
+DRAWS = [("uc_lr", "uc_lr", 768), ("lmc", "lmc", 768), ("uc_lr", "walk_lr", 768)]
+# It answers each line with CPU seconds, on a series like US GDP.
 DRAWER = """
 import json, sys, time
 import numpy as np
 from scipy.signal import lfilter
 import rootwatch as rw
+from rootwatch.bootstrap.engine import evaluate, treated_sample
+from rootwatch.config.battery import Battery
 
-def seconds(test, y, **options):
+def seconds(work, *arguments, **options):
     began = time.process_time()
-    getattr(rw, test)(y, workers=1, **options)
+    work(*arguments, **options)
     return time.process_time() - began
 
 for line in sys.stdin:
-    test, options, reps, seed = json.loads(line)
+    tests, reps, seed = json.loads(line)
     y = lfilter([1], [1, -1.37, 0.38], np.random.default_rng(seed).standard_normal(760))[500:]
-    options |= {} if test == "union" else {"trend": "ct"}
-    few, many = (seconds(test, y, reps=count, **options) for count in (1, 1 + reps))
-    print((many - few) / reps, flush=True)
+    if isinstance(tests, str):
+        few, many = (
+            seconds(getattr(rw, tests), y, trend="ct", reps=count, workers=1)
+            for count in (128, 128 + reps)
+        )
+        print((many - few) / reps, flush=True)
+    else:
+        specs = Battery(tests=tests, trend="ct", reps=reps).specs(escalate=False)
+        print(seconds(evaluate, treated_sample(y, None, {}), list(specs.values())), flush=True)
 """
+FIVE = ["adf", "dfgls", "kpss", "lmc", "uc_lr"]
+UNITS = {"ms": 1e3, "µs": 1e6}
 
 
 class Side:
@@ -109,14 +113,15 @@ def draws(sides, given):
 
     def ask(drawer, *question):
         print(json.dumps(question), file=drawer.stdin, flush=True)
-        return 1e6 * float(drawer.stdout.readline())
+        return float(drawer.stdout.readline())
 
     with start(env=sides[0].environment) as old, start(env=sides[1].environment) as new:
-        for case in DRAWS:
-            rows = [[ask(one, *case, seed) for one in (old, new)] for seed in range(21)]
-            then, now = np.mean(rows[1:], axis=0)  # the first may compile
-            label = f"a draw of {case[0]} {case[1] or ''}"
-            print(f"{label:<34}{then:7.1f} µs{now:7.1f} µs{then / now:7.2f}", flush=True)
+        cases = [(f"a draw of {b}, beside {a}", (a, b), reps, "µs") for a, b, reps in DRAWS]
+        for label, tests, reps, unit in [*cases, ("five tests at once", (FIVE, FIVE), 999, "ms")]:
+            pairs = list(zip((old, new), tests, strict=True))
+            rows = [[ask(*pair, reps, seed) for pair in pairs] for seed in range(21)]
+            then, now = np.mean(rows[1:], axis=0) * UNITS[unit]  # the first may compile
+            print(f"{label:<34}{then:7.1f} {unit}{now:7.1f} {unit}{then / now:7.2f}", flush=True)
 
 
 def _first_and_later(label, sides, work, rounds):
@@ -162,7 +167,17 @@ def gdp(sides, given):
     show("every vintage of US GDP", [in_slices(map(starter, sides)) for _ in range(given.rounds)])
 
 
-JOBS = {job.__name__: job for job in (draws, test, demo, idle, gdp)}
+def monthly(sides, given):
+    _filled(sides)
+
+    def starter(side):
+        folder = synthetic(side.scratch, 500, 1, 800)
+        return partial(Job, "run", folder=folder, environment=side.environment)
+
+    show("500 series of 800", [in_slices(map(starter, sides)) for _ in range(given.rounds)])
+
+
+JOBS = {job.__name__: job for job in (draws, test, demo, idle, gdp, monthly)}
 
 
 def main():

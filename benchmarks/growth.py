@@ -44,10 +44,10 @@ def revisions(length, series, reps):
     rows = [
         (days[last], period, value + generator.normal(0, 0.1))
         for last in range(12, length + 1)
-        for period, value in y[last - 12 : last].items()
+        for period, value in y[last - 12 : last].to_timestamp().items()
     ]
-    frame = pd.DataFrame(rows, columns=["vintage", "period", "value"])
-    return partial(rw.revisions, frame, after_years=None, reps=reps)
+    frame = pd.DataFrame(rows, columns=["vintage", "period", "value"]).assign(frequency="Q")
+    return partial(rw.revisions, frame, final_release=12, reps=reps)
 
 
 ONE, MANY = ("length", "reps"), ("length", "reps", "series")

@@ -83,10 +83,6 @@ def configure(folder, entry, battery=""):
     return folder
 
 
-def panel(root):
-    show("500 series of 800 months", *measure("run", folder=synthetic(root, 500, 1, 800)))
-
-
 def scaling(root):
     base = {"series": 4, "releases": 4, "length": 260, "reps": 999}
     show(str(tuple(base.values())), *measure("run", folder=synthetic(root, **base)))
@@ -99,7 +95,7 @@ def study(root):
     show("Morley et al.'s Table 2", *measure("simulate", "morley-2", folder=root))
 
 
-JOBS = {job.__name__: job for job in (panel, scaling, study)}
+JOBS = {job.__name__: job for job in (scaling, study)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

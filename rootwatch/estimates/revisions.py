@@ -55,6 +55,12 @@ def transformed(snapshot: Snapshot, frequency: Frequency, name: str) -> Snapshot
     return Snapshot(snapshot.vintage, periods[transform.lost :][kept], result[kept])
 
 
+def check_size(periods: int, vintages: int) -> None:
+    """An archive of changes can be small, and its triangle huge."""
+    what = f"lay out {periods:,} periods in {vintages:,} vintages"
+    limits.check_longest(periods * vintages, limits.CELLS, what, "Use fewer of either.")
+
+
 class Triangle:
     """Each period's value in each vintage, for the periods that came out after the first."""
 
@@ -66,6 +72,7 @@ class Triangle:
         newest = first.periods[-1] if first.periods.size else np.datetime64(date.min)
         seen = np.unique(np.concatenate([first.periods[:0], *(one.periods for one in later)]))
         self.periods: Days = seen[seen > newest]
+        check_size(self.periods.size, len(later))
         self.values = np.full((self.periods.size, len(later)), np.nan)
         for column, one in enumerate(later):
             new = one.periods > newest

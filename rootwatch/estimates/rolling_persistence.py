@@ -14,6 +14,7 @@ from rootwatch.bootstrap.engine import Seed, count_workers, treated_sample, whol
 from rootwatch.computation import Estimator, Outcome, Quantity
 from rootwatch.errors import UntestableError
 from rootwatch.estimates.persistence import HEADLINE_YEARS, UNDATED_YEAR, Persistence, Remaining
+from rootwatch.limits import check_longest
 from rootwatch.methods.help_pages import documented
 from rootwatch.options import Gaps
 from rootwatch.sample import Regimes, Sample
@@ -23,6 +24,7 @@ from rootwatch.sample.inputs import Data
 from rootwatch.sample.screening import SHORTEST, screen
 
 _COLUMNS = ["share", "low", "high", "permanent_probability"]
+_MOST_IN_ALL_WINDOWS = 10_000_000  # observations
 
 
 class RollingPersistence(Estimator):
@@ -58,6 +60,9 @@ class RollingPersistence(Estimator):
                 f"a window of {self.window:g} {'years' if per_year else 'periods'} has {rows:,} "
                 f"observations, and should have from {SHORTEST} to the sample's {sample.nobs:,}"
             )
+        lasts = range(sample.nobs - 1, rows - 2, -self.step)[::-1]
+        work = f"fit {len(lasts):,} windows of {rows:,}"
+        check_longest(len(lasts) * rows, _MOST_IN_ALL_WINDOWS, work, "Use a larger step.")
         horizon = self.horizon or HEADLINE_YEARS * (1 if per_year else UNDATED_YEAR)
         one = Persistence(trend=self.trend, horizons=(horizon,), level=self.level, seed=self.seed)
         one.periods_ahead(sample)
@@ -70,7 +75,6 @@ class RollingPersistence(Estimator):
                 return [*found.bands[horizon], found.permanent_probability]
             return [np.nan] * len(_COLUMNS)
 
-        lasts = range(sample.nobs - 1, rows - 2, -self.step)[::-1]
         return dict(zip(lasts, each(ending, lasts), strict=True))
 
 
@@ -123,7 +127,8 @@ def rolling_persistence(
     Raises
     ------
     UntestableError
-        If the window has fewer than 12 observations, or more than the series.
+        If the window has fewer than 12 observations, or more than the series; or if all the windows
+        together have more than 10,000,000.
     ConfigError
         If an option is out of range.
 

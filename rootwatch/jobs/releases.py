@@ -9,13 +9,20 @@ from rootwatch.config.recipe import Recipe
 from rootwatch.data.calendars import count_forecasts, period_start, span
 from rootwatch.data.series import Snapshot
 from rootwatch.data.spans import Archive
-from rootwatch.estimates.revisions import Revisions, RevisionsResult, Triangle, transformed
+from rootwatch.estimates.revisions import (
+    Revisions,
+    RevisionsResult,
+    Triangle,
+    check_size,
+    transformed,
+)
 from rootwatch.ingest.stored_series import StoredSeries
 from rootwatch.sample.exclusion import Exclude
 
 
 def releases_of(stored: StoredSeries, archive: Archive, recipe: Recipe) -> list[Snapshot]:
     """Each vintage at the recipe's frequency, transformed and cut to its window."""
+    check_size(np.unique(archive.rows["period"]).size, len(archive.vintages))
     frequency = recipe.frequency or stored.frequency
     first = period_start(recipe.start, frequency) if recipe.start else np.datetime64(date.min)
     last = span(recipe.end)[1] if recipe.end else np.datetime64(date.max)

@@ -92,3 +92,10 @@ def test_size_on_forty_periods(kind):
         rejected.append(np.array([news.bias_pvalue, news.news_pvalue, noisy.noise_pvalue]) <= 0.05)
     print(kind, np.mean(rejected, axis=0))
     assert np.mean(rejected, axis=0).max() <= 0.08
+
+
+def test_a_small_archive_with_a_huge_triangle_is_refused():
+    days = pd.date_range("2000", periods=6001)
+    frame = pd.DataFrame({"period": days, "vintage": days, "value": 1.0, "frequency": "D"})
+    with pytest.raises(rw.UntestableError, match="6,000 periods in 6,000 vintages"):
+        rw.revisions(frame)

@@ -76,3 +76,8 @@ def test_a_rolling_window_is_the_estimate_on_its_own_rows():
 def test_a_window_must_fit(window):
     with pytest.raises(rw.UntestableError, match=f"a window of {window} years"):
         rw.rolling_persistence(quarterly(walk(0, 200)), window=window)
+
+
+def test_too_many_long_windows_are_refused():
+    with pytest.raises(rw.UntestableError, match=r"4,001 windows of 4,000.*larger step"):
+        rw.rolling_persistence(walk(0, 8000), window=4000)
