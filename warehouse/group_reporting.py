@@ -20,9 +20,8 @@ SELECT * FROM panel_results WHERE vintage <= $2 AND ($1::VARCHAR[] IS NULL OR pa
 ORDER BY title, panel_id, vintage DESC"""
 
 _MEMBERS = """
-SELECT m.*, coalesce(nullif(s.title, ''), series_id) AS title
-FROM panel_members m LEFT JOIN series s USING (series_id)
-WHERE panel_id = ? AND vintage = ? AND test = 'panel' ORDER BY statistic NULLS LAST, series_id"""
+FROM panel_members WHERE panel_id = ? AND vintage = ? AND test = 'panel'
+ORDER BY statistic NULLS LAST, series_id"""
 
 # Each specification at its newest vintage, and the newest batch first.
 _SPECIFICATIONS = """

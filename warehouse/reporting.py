@@ -1,8 +1,8 @@
-"""What reports need, read from the published views alone."""
+"""What reports need, read from the published warehouse."""
 
 import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from datetime import date
 from fnmatch import fnmatchcase
@@ -13,20 +13,25 @@ import numpy as np
 from duckdb import DuckDBPyConnection
 
 from rootwatch.errors import ConfigError
+from rootwatch.estimates.persistence import Band
+from rootwatch.ingest.new_vintages import STAND_IN_DATES
 from rootwatch.options import unknown
 from rootwatch.report.facts import (
     Change,
     HalfLife,
+    Held,
     Overview,
-    Release,
     ResultRow,
     SeriesReport,
+    Side,
     Step,
     VintageReport,
 )
+from rootwatch.report.releases import Comparison, early_releases
 from rootwatch.sample import Regimes, Sample
-from rootwatch.verdicts.rule import BAND_COLUMNS
+from rootwatch.verdicts.rule import BAND_COLUMNS, VOID_WORDS
 from warehouse.published import records
+from warehouse.release_reporting import Releases, read_releases
 
 Row = dict[str, Any]
 
@@ -38,8 +43,8 @@ _NEWEST = """WITH newest AS (
 
 _SERIES = """
 SELECT series_id, coalesce(nullif(title, ''), series_id) AS title, source, specification, vintage,
-    dated_by, verdict, coalesce(borderline, false) AS borderline, integration_order
-FROM newest JOIN series USING (series_id) LEFT JOIN vintages USING (series_id, vintage)
+    verdict, coalesce(borderline, false) AS borderline, integration_order
+FROM newest JOIN series USING (series_id)
 LEFT JOIN verdicts USING (series_id, vintage) LEFT JOIN integration_order USING (series_id, vintage)
 """
 
@@ -48,8 +53,10 @@ SELECT results.*, runs.version
 FROM newest JOIN results USING (series_id, vintage) LEFT JOIN runs USING (run_id)"""
 
 _SAMPLES = """
-SELECT * EXCLUDE (x, periods), [day - DATE '1970-01-01' FOR day IN periods] AS days FROM samples
-WHERE sample_key IN (SELECT sample_key FROM newest JOIN results USING (series_id, vintage))"""
+SELECT * EXCLUDE (x, periods), [day - DATE '1970-01-01' FOR day IN periods] AS days FROM (
+    SELECT series_id, vintage, first(sample_key ORDER BY deciding DESC, test) AS sample_key
+    FROM results SEMI JOIN {vintages} USING (series_id, vintage) GROUP BY series_id, vintage
+) JOIN samples USING (sample_key)"""
 
 _HISTORY = """
 SELECT series_id, vintage, verdict, coalesce(borderline, false) AS borderline,
@@ -84,35 +91,30 @@ GROUP BY series_id"""
 
 _ROLLING = """
 SELECT series_id, list(period ORDER BY period) AS periods, list(share ORDER BY period) AS share,
-    list(low ORDER BY period) AS low, list(high ORDER BY period) AS high
+    list(low ORDER BY period) AS low, list(high ORDER BY period) AS high,
+    any_value(horizon_years) AS horizon
 FROM newest JOIN rolling_persistence USING (series_id, vintage) GROUP BY series_id"""
 
+_RESPONSES = """
+FROM persistence WHERE vintage <= $2 AND series_id IN (SELECT series_id FROM newest)
+ORDER BY horizon_years"""
+
 _CHANGES = """
-SELECT series_id, vintage, previous_vintage, previous, verdict, cause, borderline
 FROM verdict_changes WHERE vintage <= $2 AND series_id IN (SELECT series_id FROM newest)
 ORDER BY vintage"""
+_CHANGED = f"(SELECT series_id, unnest([previous_vintage, vintage]) AS vintage FROM ({_CHANGES}))"
 
-# Beside each newest vintage: the one before, and the oldest tested or else the oldest stored.
-_RELEASES = """, compared AS (
-    SELECT n.series_id, n.vintage, max(v.vintage) AS before,
-        coalesce(min(t.vintage) FILTER (t.vintage < v.vintage), min(v.vintage)) AS old
-    FROM newest n
-    LEFT JOIN vintages v ON v.series_id = n.series_id AND v.vintage < n.vintage
-    JOIN (SELECT series_id, min(vintage) AS vintage FROM results GROUP BY series_id) t
-        ON t.series_id = n.series_id
-    GROUP BY n.series_id, n.vintage
-), periods AS (
-    SELECT series_id, period - DATE '1970-01-01' AS day,
-        any_value(value) FILTER (vintage BETWEEN realtime_start AND realtime_end) AS now,
-        any_value(value) FILTER (before BETWEEN realtime_start AND realtime_end) AS in_before,
-        any_value(value) FILTER (old BETWEEN realtime_start AND realtime_end) AS in_old
-    FROM compared JOIN observations USING (series_id) WHERE realtime_start <= vintage
-    GROUP BY series_id, period
-)
-SELECT series_id, n_new, n_revised, before, old,
-    list(day) AS days, list(now) AS now, list(in_before) AS in_before, list(in_old) AS in_old
-FROM periods JOIN compared USING (series_id) JOIN vintages USING (series_id, vintage)
-GROUP BY series_id, n_new, n_revised, before, old"""
+_HELD = """
+SELECT series_id, vintage, reason FROM held_vintages
+WHERE vintage <= $2 AND list_contains(CAST($1 AS VARCHAR[]), series_id) ORDER BY vintage DESC"""
+
+# A formula's vintage bears the date of one of its inputs.
+_UNDATED = """
+WITH marked AS (FROM vintages SELECT *, list_contains(?, dated_by) AS stand_in)
+SELECT series_id, vintage FROM marked WHERE stand_in OR dated_by = 'inputs' AND vintage IN (
+    SELECT vintage FROM marked WHERE dated_by <> 'inputs'
+    GROUP BY vintage HAVING bool_and(stand_in))
+"""
 
 
 def choose_series(connection: DuckDBPyConnection, wanted: Sequence[str]) -> list[str]:
@@ -169,9 +171,13 @@ class Reader:
         rows = {(row["series_id"], row["vintage"]): row for row in self._rows(_VERDICTS)}
         return defaultdict(dict, rows)
 
+    def _samples(self, vintages: str) -> dict[tuple[str, date], Sample]:
+        rows = self._rows(_SAMPLES.format(vintages=vintages))
+        return {(row["series_id"], row["vintage"]): _sample(row) for row in rows}
+
     def assessments(self) -> list[VintageReport]:
         findings = self._by_series(_FINDINGS)
-        samples = {row["sample_key"]: _sample(row) for row in self._rows(_SAMPLES)}
+        samples = self._samples("newest")
         estimates = {heading: self._by_series(query) for heading, query in _ESTIMATES.items()}
         found = {}
         for row in self._rows(_SERIES):
@@ -192,33 +198,82 @@ class Reader:
                 sentence=verdict.get("sentence"),
                 caveats=verdict.get("caveats") or (),
                 specification=specification,
-                sample=samples.get(next(iter(results.values()))["sample_key"]),
+                sample=samples.get((row["series_id"], row["vintage"])),
                 findings={t: _finding(results[t]) for t in specification["tests"] if t in results},
             )
         return [found[name] for name in self._series if name in found]
 
     def overview(self, name: str, tests: Sequence[str] = ()) -> Overview:
         """With `tests`, only those and the ones that decide a verdict."""
-        history, changes, releases = map(self._by_series, (_HISTORY, _CHANGES, _RELEASES))
-        cycles, rolling = self._by_series(_CYCLES), self._by_series(_ROLLING)
+        connection, run = self._connection, _last_run(self._connection)
+        undated = set(connection.execute(_UNDATED, [list(STAND_IN_DATES)]).fetchall())
+        histories, samples = self._histories(undated), self._samples(_CHANGED)
+        changes, cycles, rolling = map(self._by_series, (_CHANGES, _CYCLES, _ROLLING))
+        newest = {one.series_id: _only(one, tests) for one in self.assessments()}
+        specifications = {series: one.specification for series, one in newest.items()}
+        archives = read_releases(connection, specifications, self._known_on or date.max)
         dossiers = [
-            SeriesReport(
-                _only(latest, tests),
-                [
-                    _step(row, self._verdicts[latest.series_id, row["vintage"]])
-                    for row in history[latest.series_id]
-                ],
-                [Change(**row) for row in changes[latest.series_id]],
-                next(map(_release, releases[latest.series_id]), None),
-                next(iter(cycles[latest.series_id]), None),
-                next(iter(rolling[latest.series_id]), None),
+            replace(
+                _dossier(latest, histories[series], changes[series], samples, releases),
+                cycles=next(iter(cycles[series]), None),
+                rolling=next(iter(rolling[series]), None),
             )
-            for latest in self.assessments()
+            for (series, latest), releases in zip(newest.items(), archives, strict=True)
         ]
-        tested, run = {d.latest.series_id for d in dossiers}, _last_run(self._connection)
-        untested = [series for series in self._series if series not in tested]
-        failures = run.get("failures") or ()
-        return Overview(name, self._known_on, run.get("started_at"), dossiers, untested, failures)
+        return Overview(
+            name,
+            self._known_on,
+            run.get("started_at"),
+            dossiers,
+            untested=[series for series in self._series if series not in newest],
+            failures=run.get("failures") or (),
+            held=[Held(**row) for row in self._rows(_HELD)],
+            titles=dict(connection.execute("SELECT series_id, title FROM series").fetchall()),
+            undated=undated,
+        )
+
+    def _histories(self, undated: set[tuple[str, date]]) -> dict[str, dict[date, Step]]:
+        responses: dict[tuple[str, date], dict[float, Band]] = defaultdict(dict)
+        for row in self._rows(_RESPONSES):
+            band = Band(row["share"], row["low"], row["high"])
+            responses[row["series_id"], row["vintage"]][row["horizon_years"]] = band
+        histories: dict[str, dict[date, Step]] = defaultdict(dict)
+        for row in self._rows(_HISTORY):
+            key = row["series_id"], row["vintage"]
+            verdict, pvalues = self._verdicts[key], zip(row["pvalues"], row["bounds"], strict=True)
+            histories[row["series_id"]][row["vintage"]] = Step(
+                row["vintage"],
+                key in undated,
+                row["verdict"],
+                row["borderline"],
+                dict(zip(row["tests"], pvalues, strict=True)),
+                _half_life(verdict),
+                {} if VOID_WORDS in (verdict.get("sentence") or "") else responses[key],
+            )
+        return histories
+
+
+def _dossier(
+    latest: VintageReport,
+    steps: Mapping[date, Step],
+    changes: Sequence[Row],
+    samples: Mapping[tuple[str, date], Sample],
+    releases: Releases,
+) -> SeriesReport:
+    def side(day: date) -> Side:
+        return Side(steps[day], samples.get((latest.series_id, day)), releases.on(day))
+
+    turns = [
+        Change(side(row["previous_vintage"]), side(row["vintage"]), row["cause"], row["borderline"])
+        for row in changes
+    ]
+    if not (release := releases.on(latest.vintage)):  # a reader should still see the data
+        release = (releases := releases.as_published()).on(latest.vintage)
+    before = releases.on(releases.before(latest.vintage))
+    update = Comparison(before, release) if before and release else None
+    early = early_releases(releases.through(release)) if release else None
+    history = list(steps.values())
+    return SeriesReport(latest, history, turns, release, update, early, releases.days[-1])
 
 
 def _only(assessment: VintageReport, tests: Sequence[str]) -> VintageReport:
@@ -249,16 +304,3 @@ def _half_life(verdict: Row) -> HalfLife | None:
     if verdict.get("root") is None:
         return None
     return HalfLife(*(verdict[field.name] for field in fields(HalfLife)))
-
-
-def _step(row: Row, verdict: Row) -> Step:
-    pvalues = dict(zip(row["tests"], zip(row["pvalues"], row["bounds"], strict=True), strict=True))
-    return Step(row["vintage"], row["verdict"], row["borderline"], pvalues, _half_life(verdict))
-
-
-def _release(row: Row) -> Release:
-    order = np.argsort(row["days"])
-    periods = np.array(row["days"])[order].astype("datetime64[D]")
-    values = {key: np.array(row[key], float)[order] for key in ("now", "in_before", "in_old")}
-    earlier = {row[key]: values[f"in_{key}"] for key in ("before", "old") if row[key]}
-    return Release(periods, values["now"], earlier, row["n_new"], row["n_revised"])

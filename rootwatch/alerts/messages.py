@@ -12,7 +12,7 @@ from rootwatch.data.hashing import key_of
 from rootwatch.data.series import Frequency
 
 # Days without a release: a period, and room for a late one.
-_OVERDUE_DAYS: dict[Frequency, int] = {"A": 550, "Q": 140, "M": 65, "W": 21, "D": 14}
+OVERDUE_DAYS: dict[Frequency, int] = {"A": 550, "Q": 140, "M": 65, "W": 21, "D": 14}
 _MOST_HELD_QUOTED = 5
 
 
@@ -93,7 +93,7 @@ def for_silence(
     """`last` is the date of the last vintage that brought anything."""
     allowed = entry.overdue_days
     if allowed is None:  # a closed sample waits for nothing
-        allowed = 0 if entry.end or entry.derive else _OVERDUE_DAYS[frequency]
+        allowed = 0 if entry.end or entry.derive else OVERDUE_DAYS[frequency]
     if not allowed or (today - last).days <= allowed:
         return None
     message = f"{name}: overdue, with no new data since {last} (more than {allowed} days)."

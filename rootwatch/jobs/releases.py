@@ -20,21 +20,23 @@ from rootwatch.ingest.stored_series import StoredSeries
 from rootwatch.sample.exclusion import Exclude
 
 
-def releases_of(stored: StoredSeries, archive: Archive, recipe: Recipe) -> list[Snapshot]:
-    """Each vintage at the recipe's frequency, transformed and cut to its window."""
-    check_size(np.unique(archive.rows["period"]).size, len(archive.vintages))
-    frequency = recipe.frequency or stored.frequency
+def release_on(
+    stored: StoredSeries, archive: Archive, recipe: Recipe, day: date
+) -> tuple[Snapshot, str]:
+    """At the recipe's frequency, transformed and cut to its window; and the transform's name."""
+    frequency, part = recipe.frequency or stored.frequency, stored.as_input(archive, recipe, day)
     first = period_start(recipe.start, frequency) if recipe.start else np.datetime64(date.min)
     last = span(recipe.end)[1] if recipe.end else np.datetime64(date.max)
-    found = []
-    for day in archive.vintages:
-        part = stored.as_input(archive, recipe, day)
-        whole = transformed(part.at(frequency), frequency, part.transform_name())
-        inside = (whole.periods >= first) & (whole.periods <= last)
-        if part.from_agency and not recipe.end:  # as in a sample
-            inside[inside.size - count_forecasts(whole, frequency) :] = False
-        found.append(Snapshot(day, whole.periods[inside], whole.values[inside]))
-    return found
+    whole = transformed(part.at(frequency), frequency, part.transform_name())
+    inside = (whole.periods >= first) & (whole.periods <= last)
+    if part.from_agency and not recipe.end:  # as in a sample
+        inside[inside.size - count_forecasts(whole, frequency) :] = False
+    return Snapshot(day, whole.periods[inside], whole.values[inside]), part.transform_name()
+
+
+def releases_of(stored: StoredSeries, archive: Archive, recipe: Recipe) -> list[Snapshot]:
+    check_size(np.unique(archive.rows["period"]).size, len(archive.vintages))
+    return [release_on(stored, archive, recipe, day)[0] for day in archive.vintages]
 
 
 def revisions_of(

@@ -22,6 +22,7 @@ STYLES = {
     "data": Style(_INK, 1.4),
     "backdrop": Style(_GREY, 0.9),
     "fit": Style(_BLUE, 1.8),
+    "estimate": Style(_BLUE, 1.8, shape="circles"),
     "before": Style(_BLUE, 1.4, (6, 2)),
     "old": Style(_VERMILION, 1.2, (2, 1.5)),
     "first_test": Style(_BLUE, shape="circles"),
@@ -43,7 +44,7 @@ class Line:
     style: str
     x: Floats | Days  # for bars, their edges
     y: Floats  # NaN leaves a gap
-    spread: Floats | None = None  # half the width of a band
+    spread: tuple[Floats, Floats] | None = None  # how far a band reaches below and above
 
 
 @dataclass(frozen=True)

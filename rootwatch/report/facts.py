@@ -1,12 +1,14 @@
 """What reports are made from. Fields are named as the warehouse's columns are."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from functools import cached_property
 from typing import Any
 
-from kernels.jit import Floats
-from rootwatch.data.series import Days
+from rootwatch.alerts.messages import OVERDUE_DAYS
+from rootwatch.estimates.persistence import HEADLINE_YEARS, Band
+from rootwatch.report.releases import Comparison, EarlyReleases, Release
 from rootwatch.sample import Sample
 
 
@@ -55,7 +57,6 @@ class VintageReport:
     source: str
     specification: Mapping[str, Any]
     vintage: date
-    dated_by: str | None
     verdict: str | None
     borderline: bool
     integration_order: int | None
@@ -73,6 +74,12 @@ class VintageReport:
     def alpha(self) -> float:
         return float(self.specification["alpha"])
 
+    @property
+    def level(self) -> float:
+        """The probability that its bands hold."""
+        options = self.specification.get("estimates", {}).get("persistence", {})
+        return float(options.get("level", 0.9))
+
     def decider(self, null: str) -> ResultRow | None:
         found = (f for f in self.findings.values() if f.deciding and f.null_hypothesis == null)
         return next(found, None)
@@ -83,31 +90,43 @@ class Step:
     """A tested vintage in a series' history."""
 
     vintage: date
+    undated: bool  # then `vintage` is only the day on which it arrived
     verdict: str | None
     borderline: bool
     pvalues: Mapping[str, tuple[float | None, str | None]]  # by test, each with its bound
     half_life: HalfLife | None = None
+    # What is left of a shock, by years. It is empty where a caveat voids the answer.
+    response: Mapping[float, Band] = field(default_factory=dict)
+
+    @property
+    def band(self) -> Band | None:
+        return self.response.get(HEADLINE_YEARS)
+
+
+@dataclass(frozen=True)
+class Side:
+    """One of the two vintages of a change."""
+
+    step: Step
+    sample: Sample | None
+    release: Release | None
 
 
 @dataclass(frozen=True)
 class Change:
-    vintage: date
-    previous_vintage: date
-    previous: str
-    verdict: str
+    before: Side
+    after: Side
     cause: str | None
     borderline: bool
 
+    @property
+    def vintage(self) -> date:
+        return self.after.step.vintage
 
-@dataclass(frozen=True)
-class Release:
-    """A vintage's published values, beside earlier values of the same periods (NaN for none)."""
-
-    periods: Days
-    values: Floats
-    earlier: Mapping[date, Floats]  # in the vintage before, and then in an old one
-    n_new: int
-    n_revised: int
+    @cached_property
+    def comparison(self) -> Comparison | None:
+        old, new = self.before.release, self.after.release
+        return Comparison(old, new) if old and new else None
 
 
 @dataclass(frozen=True)
@@ -117,9 +136,33 @@ class SeriesReport:
     latest: VintageReport
     history: Sequence[Step]  # oldest first
     changes: Sequence[Change]
-    release: Release | None
-    cycles: Mapping[str, Sequence[Any]] | None = None  # periods, real_time and latest
-    rolling: Mapping[str, Sequence[Any]] | None = None  # periods, share, low and high
+    release: Release | None  # the newest tested
+    update: Comparison | None  # that one, beside the stored vintage before it
+    early: EarlyReleases | None
+    last_stored: date
+    cycles: Mapping[str, Any] | None = None  # periods, real_time and latest
+    rolling: Mapping[str, Any] | None = None  # periods, horizon, share, low and high
+
+    @property
+    def now(self) -> Step:
+        return self.history[-1]
+
+    @property
+    def due_by(self) -> date:
+        """When its next release is overdue. A closed sample and a single download wait for none."""
+        if not self.release or self.latest.specification["end"]:
+            return date.max
+        if self.now.undated and not self.update:
+            return date.max
+        allowed = timedelta(OVERDUE_DAYS[self.release.frequency])
+        return min(self.last_stored, date.max - allowed) + allowed
+
+
+@dataclass(frozen=True)
+class Held:
+    series_id: str
+    vintage: date
+    reason: str
 
 
 @dataclass(frozen=True)
@@ -130,3 +173,23 @@ class Overview:
     dossiers: Sequence[SeriesReport]
     untested: Sequence[str]
     failures: Sequence[str]
+    held: Sequence[Held]
+    titles: Mapping[str, str]  # by id, of every stored series; empty where it has none
+    undated: Collection[tuple[str, date]]  # by id and vintage
+
+    @cached_property
+    def updated(self) -> Sequence[SeriesReport]:
+        """The series that the newest update touched. A series' first vintage is no update."""
+        followed = [d for d in self.dossiers if d.update or len(d.history) > 1]
+        day = max((d.latest.vintage for d in followed), default=None)
+        return [d for d in followed if d.latest.vintage == day]
+
+    @cached_property
+    def holding(self) -> Collection[str]:
+        """The series whose answer would rest on a later vintage, if that were not held."""
+        newest = {dossier.latest.series_id: dossier.latest.vintage for dossier in self.dossiers}
+        return {h.series_id for h in self.held if h.vintage >= newest.get(h.series_id, date.max)}
+
+    def has_stopped(self, dossier: SeriesReport) -> bool:
+        """Whether it has long been silent while others were updated."""
+        return bool(self.updated) and dossier.due_by < self.updated[0].latest.vintage

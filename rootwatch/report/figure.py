@@ -121,7 +121,7 @@ def _draw_line(axes: "Axes", line: Line) -> None:
         axes.stairs(line.y, line.x, fill=True, color=style.colour)
         return
     if line.spread is not None:
-        band = line.y - line.spread, line.y + line.spread
+        band = line.y - line.spread[0], line.y + line.spread[1]
         axes.fill_between(line.x, *band, color=style.colour, alpha=0.2, linewidth=0)
     axes.plot(line.x, line.y, label=line.label, **_stroke(style))
 

@@ -26,7 +26,7 @@ class Gallery:
                 "style": line.style,
                 "x": self._place(line.x),
                 "y": self._place(line.y),
-                "spread": None if line.spread is None else self._place(line.spread),
+                "spread": line.spread and [self._place(side) for side in line.spread],
             }
             for line in chart.lines
         ]

@@ -1,6 +1,6 @@
 """What the report says of a panel. Fields are named as the warehouse's columns are."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -26,6 +26,9 @@ class PanelRow:
     def rejects(self) -> bool:
         return self.pvalue is not None and self.pvalue <= self.options["alpha"]
 
+    def found(self, titles: Mapping[str, str]) -> list[str]:
+        return [titles.get(name, name) for name in self.stationary or ()]
+
     @property
     def shown(self) -> str:
         return "–" if self.pvalue is None else format_pvalue(self.pvalue, self.pvalue_bound)
@@ -34,7 +37,6 @@ class PanelRow:
 @dataclass(frozen=True)
 class MemberRow:
     series_id: str
-    title: str
     series_vintage: date
     statistic: float | None
     pvalue: float | None
@@ -58,13 +60,17 @@ class PanelReport:
     def latest(self) -> Mapping[str, PanelRow]:
         return self.history[self.vintage]
 
-    @property
-    def finding(self) -> str:
+    def is_undated(self, undated: Collection[tuple[str, date]]) -> bool:
+        """Whether its date is only the day on which an undated member arrived."""
+        newest = [m for m in self.members if m.series_vintage == self.vintage]
+        return bool(newest) and all((m.series_id, self.vintage) in undated for m in newest)
+
+    def finding(self, titles: Mapping[str, str]) -> str:
         row = self.latest["panel"]
         if row.pvalue is None or row.n_series is None:
             return f"The panel could not be tested: {row.reason}."
         outcome = "rejected" if row.rejects else "not rejected"
-        names = row.stationary or ()
+        names = row.found(titles)
         few = f": {listed(names)}" if 0 < len(names) <= 8 else ""
         found = f"{counted(len(names), 'series is', 'series are')} found stationary{few}"
         apart = " The p-value judges the group's mean, which a few series move little."

@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from rootwatch.data.calendars import span
+from rootwatch.data.series import Days
 from rootwatch.report.chart import Chart, Line, Rule
 from rootwatch.report.facts import ResultRow
 from rootwatch.report.words import listed, short_name
 from rootwatch.sample import Sample
 from rootwatch.sample.breaks import standardize
 from rootwatch.sample.bridges import runs
+from rootwatch.sample.sample import Mask
 from rootwatch.sample.seasons import remove_seasons
 
 _BAND = 1.96
@@ -19,11 +21,16 @@ _NO_GAP = "It shows what this test fitted. It is no output gap: later releases o
 _COMPONENTS = {"trend", "cycle", "trend_se"}
 
 
+def shades(periods: Days, marked: Mask) -> list[tuple[float, float]]:
+    """Each marked stretch, out to the observations on either side."""
+    days = periods.astype(np.int64).tolist()
+    return [(days[max(a - 1, 0)], days[min(b + 1, len(days) - 1)]) for a, b in runs(marked)]
+
+
 def sample_charts(sample: Sample, findings: Sequence[ResultRow], units: str) -> Iterator[Chart]:
     assert sample.periods is not None
-    days = sample.periods.astype(np.int64).tolist()
     marked = np.isin(np.arange(sample.nobs), [*sample.excluded, *sample.gaps])
-    spans = [(days[max(a - 1, 0)], days[min(b + 1, sample.nobs - 1)]) for a, b in runs(marked)]
+    spans = shades(sample.periods, marked)
     shading = " Shaded periods are excluded or missing, and bridged." * bool(spans)
     for chart in _charts(sample, findings, units):
         yield replace(chart, bridged=spans, note=(chart.note + shading).strip())
@@ -89,7 +96,7 @@ def _components(sample: Sample, finding: ResultRow, units: str) -> Iterator[Char
     trend, cycle, error = (
         np.array(finding.details[key], float) for key in ("trend", "cycle", "trend_se")
     )
-    name, periods, spread = short_name(finding.test), sample.periods, _BAND * error
+    name, periods, spread = short_name(finding.test), sample.periods, (_BAND * error, _BAND * error)
     lines = [
         Line("Trend, with 95% band", "fit", periods, trend, spread),
         Line("Series", "backdrop", periods, trend + cycle),

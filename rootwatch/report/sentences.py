@@ -1,17 +1,20 @@
-"""The page's prose: verdicts, their caveats, changes, and what lies behind a result."""
+"""What the page says of a series' newest vintage: its answer, and what lies behind it."""
 
 import json
+import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from rootwatch import catalogue
 from rootwatch.config.battery import VERDICT_NULLS
 from rootwatch.data.formats import format_pvalue
-from rootwatch.report.facts import Change, Release, ResultRow, SeriesReport, VintageReport
-from rootwatch.report.words import counted, listed, percent, short_name
+from rootwatch.report.facts import HalfLife, ResultRow, SeriesReport, VintageReport
+from rootwatch.report.words import counted, listed, number, percent, short_name, units
 from rootwatch.result import NULL_WORDS, bridge_rows
-from rootwatch.verdicts.causes import CAUSE_WORDS
-from rootwatch.verdicts.rule import SENTENCES
+from rootwatch.verdicts.rule import SENTENCES, format_half_life
 
 _LONGEST_LIST = 8
 
@@ -39,42 +42,95 @@ def verdict(assessment: VintageReport) -> str:
 
 def evidence(assessment: VintageReport) -> str:
     clauses = [
-        f"{short_name(f.test)} "
-        f"{'rejects' if rejects(f.pvalue, f.pvalue_bound, assessment.alpha) else 'does not reject'}"
-        f" {NULL_WORDS[f.null_hypothesis]} ({pvalue_clause(f.pvalue, f.pvalue_bound)})"
+        f"{NULL_WORDS[f.null_hypothesis]} is "
+        f"{'' if rejects(f.pvalue, f.pvalue_bound, assessment.alpha) else 'not '}rejected "
+        f"({short_name(f.test)}, {pvalue_clause(f.pvalue, f.pvalue_bound)})"
         for f in map(assessment.decider, VERDICT_NULLS)
         if f and f.pvalue is not None
     ]
     return f"At the {percent(assessment.alpha)} level, {listed(clauses)}." if clauses else ""
 
 
-def caveats(dossier: SeriesReport) -> Iterator[str]:
+def tested(dossier: SeriesReport) -> str:
     latest = dossier.latest
-    said = latest.sentence or ""
+    if (sample := latest.sample) is None or sample.periods is None:
+        return ""
+    source = "an undated vintage" if dossier.now.undated else f"the vintage of {latest.vintage}"
+    said = (
+        f"What was tested is {units(dossier.release)[0]}: {counted(sample.nobs, 'observation')} "
+        f"from {sample.when(0)} to {sample.when(sample.nobs - 1)}, in {source}."
+    )
+    if not (release := dossier.release):
+        return said
+    pandemic = release.periods.astype("M8[Y]") == np.datetime64("2020")
+    if not pandemic.any() or release.left_out(sample)[pandemic].any():
+        return said
+    searched = latest.specification.get("exclude") == "auto"
+    why = "no violent episode was found there" if searched else "the configuration says so"
+    return f"{said} 2020 is kept in the sample, since {why}."
+
+
+def why_no_band(dossier: SeriesReport) -> str:
+    latest = dossier.latest
+    if latest.caveats and not dossier.now.response:
+        return re.split(r"(?<=\.) ", latest.caveats[0])[0]
+    failed = all(finding.reason for finding in latest.findings.values())
+    return "It could not be tested." if failed else "Not estimated."
+
+
+def probability(dossier: SeriesReport) -> str:
+    if (chance := dossier.latest.permanent_probability) is None or not dossier.now.response:
+        return ""
+    return f"The probability that part of a shock stays for good is {chance:.2f}."
+
+
+def half_life(assessment: VintageReport) -> str:
+    if (found := assessment.half_life) is None:
+        return ""
+    return (
+        f"The largest root is {number(found.root)} ({number(found.root_low)} to "
+        f"{number(found.root_high)}), and its half-life in years is {half_life_text(found)}. "
+        "That is the time in which the slowest part of a shock halves; a root of 1 never does. "
+        f"The intervals in brackets hold the values that the data do not reject at "
+        f"{percent(assessment.alpha)}."
+    )
+
+
+def half_life_text(found: HalfLife) -> str:
+    ends = f"{format_half_life(found.half_life_low)} to {format_half_life(found.half_life_high)}"
+    return f"{format_half_life(found.half_life_years)} ({ends})"
+
+
+def cautions(dossier: SeriesReport) -> Iterator[str]:
+    """What bears on the answer, and is not in its sentence."""
+    latest = dossier.latest
     if latest.borderline:
         yield (
-            "The verdict is borderline: a deciding p-value is within two Monte Carlo standard "
-            f"errors of {latest.alpha:g}, so more draws may turn it."
+            f"The verdict is borderline: a p-value is so close to {latest.alpha:g} that other "
+            "random draws might turn it."
         )
     details = (finding.details for finding in latest.findings.values())
     for name, dates in dict.fromkeys(row for found in details for row in bridge_rows(found)):
-        if dates not in said:
+        if dates not in (latest.sentence or ""):
             yield f"{name.capitalize()}: {dates}."
     if latest.integration_order == 2 and not any("of their own" in c for c in latest.caveats):
         yield "A unit root is not rejected in the changes either: the series may be I(2)."
-    if count := len(dossier.changes):
-        yield (
-            f"The verdict changed {'once' if count == 1 else f'{count} times'} in "
-            f"{len(dossier.history)} tested vintages, last on {dossier.changes[-1].vintage}."
+    if not latest.verdict:
+        yield from dict.fromkeys(
+            f"No result: {f.reason}." for f in latest.findings.values() if f.reason
         )
-    yield from _disagreements(latest)
-    remarks: dict[str, list[str]] = {}
-    for finding in latest.findings.values():
+
+
+def remarks(assessment: VintageReport) -> Iterator[str]:
+    """What bears on single tests."""
+    yield from _disagreements(assessment)
+    said, found = assessment.sentence or "", defaultdict(list)
+    for finding in assessment.findings.values():
         failure = [f"No result: {finding.reason}."] if finding.reason else []
         for remark in (*failure, *(w for w in finding.warnings if w not in said)):
-            remarks.setdefault(remark, []).append(short_name(finding.test))
-    for remark, tests in remarks.items():
-        yield remark if len(tests) == len(latest.findings) else f"{listed(tests)}: {remark}"
+            found[remark].append(short_name(finding.test))
+    for remark, tests in found.items():
+        yield remark if len(tests) == len(assessment.findings) else f"{listed(tests)}: {remark}"
 
 
 def _disagreements(assessment: VintageReport) -> Iterator[str]:
@@ -96,44 +152,6 @@ def _disagreements(assessment: VintageReport) -> Iterator[str]:
         and rejects(f.pvalue_tabled, f.pvalue_tabled_bound, alpha) != rejected[f.test]
     ]:
         yield f"For {listed(misled)}, the table and the bootstrap give opposite answers."
-
-
-def why(change: Change, dossier: SeriesReport) -> str:
-    """The cause of a change, and the deciding p-values that crossed alpha."""
-    steps = {step.vintage: step.pvalues for step in dossier.history}
-    old, new = steps.get(change.previous_vintage, {}), steps[change.vintage]
-    alpha = dossier.latest.alpha
-    moves = [
-        f"from {format_pvalue(*old[f.test])} to {format_pvalue(*new[f.test])} for "
-        f"{NULL_WORDS[f.null_hypothesis]}"
-        for f in map(dossier.latest.decider, VERDICT_NULLS)
-        if f and f.test in old and rejects(*old[f.test], alpha) != rejects(*new[f.test], alpha)
-    ]
-    cause = f"Caused by {CAUSE_WORDS[change.cause]}. " if change.cause else ""
-    moved = f"The p-value went {listed(moves)}." if moves else ""
-    noise = " Borderline, so this may be Monte Carlo noise." if change.borderline else ""
-    return cause + moved + noise
-
-
-def news(release: Release) -> str:
-    if not release.earlier:
-        return "No earlier vintage is stored, so there are no revisions to show."
-    new, revised = counted(release.n_new, "observation"), counted(release.n_revised, "value")
-    return f"This vintage added {new} and revised {revised}."
-
-
-def latest_news(dossiers: Sequence[SeriesReport]) -> str:
-    """What the newest of all vintages brought, where it had one before it."""
-    updated = [(d.latest.vintage, d.release) for d in dossiers if d.release and d.release.earlier]
-    if not updated:
-        return ""
-    day = max(vintage for vintage, _ in updated)
-    releases = [release for vintage, release in updated if vintage == day]
-    return (
-        f"The newest update, of {day}, added "
-        f"{counted(sum(r.n_new for r in releases), 'observation')} and revised "
-        f"{counted(sum(r.n_revised for r in releases), 'value')} in {len(releases)} series."
-    )
 
 
 def call(finding: ResultRow, assessment: VintageReport) -> str:

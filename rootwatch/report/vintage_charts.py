@@ -1,153 +1,145 @@
-"""Charts across vintages: the data, its revisions, the p-values and how long shocks last."""
+"""The page's charts of one series: its answer, its data, its revisions and its history."""
 
-import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from kernels.jit import Floats
+from rootwatch.data.periods import label
+from rootwatch.data.series import Days
+from rootwatch.estimates.persistence import Band
+from rootwatch.report import news
 from rootwatch.report.chart import Chart, Line, Rule
-from rootwatch.report.facts import HalfLife, Release, SeriesReport
-from rootwatch.report.sentences import news
-from rootwatch.report.words import percent, short_name
+from rootwatch.report.facts import Change, SeriesReport, Step
+from rootwatch.report.releases import Comparison, Release
+from rootwatch.report.sample_charts import shades
+from rootwatch.report.words import brief, percent, revision_units, short_name, units, years
 from rootwatch.result import NULL_WORDS
-from rootwatch.verdicts.rule import format_half_life
+from rootwatch.sample import Sample
 
-_GROWTH_DECIMALS = 4  # finer revisions are the publisher's rounding
 _SMALLEST_PVALUE = 0.001
 _PVALUE_TICKS = {-3.0: "≤0.001", -2.0: "0.01", -1.0: "0.1", 0.0: "1"}
-
-_SHORTEST, _LONGEST, _FOR_EVER = 0.1, 100.0, 96.0  # years, years, and percent of the axis
-_FINITE_PART = 86.0
-
-
-def release_charts(release: Release, logged: bool) -> Iterator[Chart]:
-    """A series in logs shows revisions to its growth, which a change of base leaves alone."""
-    periods, values = release.periods, release.values
-    lines = [Line("This vintage", "data", periods, values)]
-    revisions: list[Line] = []
-    for (vintage, old), style in zip(release.earlier.items(), ("before", "old"), strict=False):
-        if np.any(np.abs(values - old) > 0):
-            with np.errstate(all="ignore"):
-                growth = 100 * np.diff(np.log(values / old), prepend=np.nan)
-            revision = growth.round(_GROWTH_DECIMALS) if logged else values - old
-            lines.insert(0, Line(f"Vintage of {vintage}", style, periods, old))
-            revisions.insert(0, Line(f"Since {vintage}", style, periods, revision))
-    yield Chart("The data", "Period", "as published", lines, note=news(release))
-    if revisions:
-        yield Chart(
-            "Revisions to growth" if logged else "Revisions",
-            "Period",
-            "percentage points" if logged else "as published",
-            revisions,
-            [Rule("", "threshold", [0], "y")],
-            "This vintage less the earlier one.",
-        )
+_ZERO = Rule("", "threshold", [0], "y")
+_SHARE = "% of the shock"
 
 
-def pvalue_charts(dossier: SeriesReport) -> Iterator[Chart]:
-    """The deciding tests share one chart. Without any, each test has its own."""
+def _banded(name: str, style: str, x: Floats | Days, rows: Any, scale: float = 100) -> Line:
+    """Each of `rows` is an estimate with its lower and its upper end."""
+    middle, low, high = scale * np.array(rows, float).T
+    return Line(name, style, x, middle, (middle - low, high - middle))
+
+
+def _days(steps: Sequence[Step]) -> tuple[Days, str]:
+    axis = "Day received (undated vintages)" if all(s.undated for s in steps) else "Vintage"
+    return np.array([step.vintage for step in steps], "M8[D]"), axis
+
+
+def lead_chart(dossier: SeriesReport) -> Chart | None:
+    """The response to a shock, or else the data."""
+    if not (response := dossier.now.response):
+        return data_chart(dossier.release, dossier.latest.sample) if dossier.release else None
+    line = _banded("", "estimate", np.array([0.0, *response]), [Band(1, 1, 1), *response.values()])
+    note = f"The shaded band holds the true share with {percent(dossier.latest.level)} probability."
+    return Chart("The response to a shock", "Years after it", _SHARE, [line], [_ZERO], note)
+
+
+def data_chart(release: Release, sample: Sample | None, before: Release | None = None) -> Chart:
+    periods, values, marked = release.periods, release.values, release.left_out(sample)
+    if sample and sample.gaps and sample.periods is not None:  # a gap is left open, and shaded
+        missing = np.setdiff1d(sample.periods[list(sample.gaps)], periods)
+        places = np.searchsorted(periods, missing)
+        periods, values = np.insert(periods, places, missing), np.insert(values, places, np.nan)
+        marked = np.insert(marked, places, True)
+    lines = [Line("The later" if before else "", "data", periods, values)]
+    if before:
+        lines.insert(0, Line("The earlier", "old", before.periods, before.values))
+    note = "Shaded periods are left out of the tests, or missing." * bool(marked.any())
+    title = "The two vintages" if before else "The data, as tested" if sample else "The data"
+    axis = units(release)[1]
+    return Chart(title, "Period", axis, lines, note=note, bridged=shades(periods, marked))
+
+
+def _revision_chart(found: Comparison, title: str) -> Iterator[Chart]:
+    if found.n_revised:
+        line = Line("", "fit", found.pairs.periods, found.pairs.revisions)
+        note = "The later vintage less the one before."
+        yield Chart(title, "Period", revision_units(found.after), [line], [_ZERO], note)
+
+
+def change_charts(change: Change) -> Iterator[Chart]:
+    if found := change.comparison:
+        yield data_chart(found.after, change.after.sample, found.before)
+        yield from _revision_chart(found, "What was revised")
+
+
+def further_charts(dossier: SeriesReport) -> Iterator[Chart]:
+    """Those that follow the lead chart."""
+    release, early = dossier.release, dossier.early
+    if release and dossier.now.response:
+        yield data_chart(release, dossier.latest.sample)
+    if len(steps := [step for step in dossier.history if step.band]) > 1:
+        days, axis = _days(steps)
+        line = _banded("", "estimate", days, [step.band for step in steps])
+        note = "The share that each vintage gave, with its band."
+        yield Chart("Left after 5 years, by vintage", axis, _SHARE, [line], [_ZERO], note)
+    if dossier.update:
+        yield from _revision_chart(dossier.update, "What the newest vintage revised")
+    if release and early:
+        line = Line("", "fit", early.periods, early.revisions)
+        note, axis = news.early_revisions(early), revision_units(release)
+        yield Chart("How first releases were revised", "Period", axis, [line], [_ZERO], note)
+    yield from _cycle_chart(dossier)
+    if found := dossier.rolling:
+        rows = list(zip(found["share"], found["low"], found["high"], strict=True))
+        line = _banded("", "fit", np.array(found["periods"], "M8[D]"), rows)
+        note = f"What is left after {years(found['horizon'])} in a moving window, with its band."
+        yield Chart("Persistence over time", "End of the window", _SHARE, [line], [_ZERO], note)
+
+
+def _cycle_chart(dossier: SeriesReport) -> Iterator[Chart]:
+    if not (dossier.cycles and (release := dossier.release)):
+        return
+    periods = np.array(dossier.cycles["periods"], "M8[D]")
+    now, then = (np.array(dossier.cycles[key], float) for key in ("latest", "real_time"))
+    lines = [Line("As it looks now", "data", periods, now)]
+    if np.isfinite(then[:-1]).any():
+        lines.append(Line("As it looked at the time", "before", periods, then))
+    note = (
+        "The series less its trend: for GDP, the output gap. "
+        f"It stands at {brief(now[-1])} in {label(periods[-1], release.frequency)}."
+    )
+    axis = "% of trend" if release.transform == "log100" else units(release)[1]
+    yield Chart("The gap to trend, then and now", "Period", axis, lines, [_ZERO], note)
+
+
+def history_charts(dossier: SeriesReport) -> Iterator[Chart]:
+    """Of the tests across vintages. The deciding ones share a chart; without any, each has one."""
     findings, alpha = list(dossier.latest.findings.values()), dossier.latest.alpha
     deciding = [finding for finding in findings if finding.deciding]
-    vintages = np.array([step.vintage for step in dossier.history], "datetime64[D]")
+    vintages, axis = _days(dossier.history)
     threshold = Rule(f"α = {alpha:g}", "threshold", [np.log10(max(alpha, _SMALLEST_PVALUE))], "y")
     for group in [deciding] if deciding else [[finding] for finding in findings]:
         lines = []
         for finding, style in zip(group, ("first_test", "second_test"), strict=False):
             found = [step.pvalues.get(finding.test, (None,))[0] for step in dossier.history]
             heights = np.log10(np.maximum(np.array(found, float), _SMALLEST_PVALUE))
-            label = f"{short_name(finding.test)}, null of {NULL_WORDS[finding.null_hypothesis]}"
-            lines.append(Line(label, style, vintages, heights))
+            name = f"{short_name(finding.test)}, null of {NULL_WORDS[finding.null_hypothesis]}"
+            lines.append(Line(name, style, vintages, heights))
         if vintages.size > 1 and any(np.isfinite(line.y).any() for line in lines):
             yield Chart(
                 "P-values across vintages",
-                "Vintage",
+                axis,
                 "p-value (log scale)",
                 lines,
                 [threshold],
                 "Below the dotted line, the null is rejected.",
                 y_ticks=_PVALUE_TICKS,
             )
-
-
-def root_chart(dossier: SeriesReport) -> Iterator[Chart]:
-    steps = [(step.vintage, found) for step in dossier.history if (found := step.half_life)]
-    if len(steps) < 2:
-        return
-    vintages = np.array([vintage for vintage, _ in steps], "datetime64[D]")
-    root, low, high = np.array([(p.root, p.root_low, p.root_high) for _, p in steps]).T
-    interval = f"{percent(1 - dossier.latest.alpha)} interval"
-    lines = [
-        Line("Largest root", "first_test", vintages, root),
-        Line(interval, "backdrop", vintages, low),
-        Line("", "backdrop", vintages, high),
-    ]
-    note = "Where the interval reaches 1, shocks may be permanent."
-    unit_root = Rule("", "threshold", [1], "y")
-    yield Chart("The largest root across vintages", "Vintage", "root", lines, [unit_root], note)
-
-
-def half_life_text(found: HalfLife) -> str:
-    ends = f"{format_half_life(found.half_life_low)} to {format_half_life(found.half_life_high)}"
-    return f"{format_half_life(found.half_life_years)} ({ends})"
-
-
-def place(years: float) -> float:
-    """Percent of the way along a logarithmic axis, which ends in a place for "permanent"."""
-    if math.isinf(years):
-        return _FOR_EVER
-    held = min(max(years, _SHORTEST), _LONGEST)
-    return round(2 + (_FINITE_PART - 2) * math.log(held / _SHORTEST, _LONGEST / _SHORTEST), 2)
-
-
-TICKS = [(place(years), format_half_life(years)) for years in (0.1, 1, 10, 100, math.inf)]
-
-
-@dataclass(frozen=True)
-class Bar:
-    dossier: SeriesReport
-    left: float
-    point: float
-    right: float
-    text: str
-
-
-def bars(dossiers: Sequence[SeriesReport]) -> list[Bar]:
-    """The shortest-lived first."""
-    found = []
-    for dossier in dossiers:
-        if p := dossier.latest.half_life:
-            left, point, right = map(place, (p.half_life_low, p.half_life_years, p.half_life_high))
-            found.append(Bar(dossier, left, point, right, half_life_text(p)))
-    return sorted(found, key=lambda bar: (bar.point, bar.left))
-
-
-def estimate_charts(dossier: SeriesReport, units: str) -> Iterator[Chart]:
-    """Of the cycle and of rolling persistence, where the configuration asks for them."""
-
-    def lines(found: Mapping[str, Sequence[Any]], *drawn: tuple[str, str, str]) -> list[Line]:
-        periods = np.array(found["periods"], "M8[D]")
-        return [
-            Line(label, style, periods, np.array(found[key], float)) for key, label, style in drawn
-        ]
-
-    zero = Rule("", "threshold", [0], "y")
-    if dossier.cycles:
-        both = lines(
-            dossier.cycles,
-            ("latest", "As it looks now", "data"),
-            ("real_time", "As it looked at the time", "before"),
-        )
-        note = "The series less its trend: for GDP, the output gap. A random walk yields one too."
-        yield Chart("The cycle, then and now", "Period", units, both, [zero], note)
-    if dossier.rolling:
-        band = lines(
-            dossier.rolling,
-            ("share", "Share", "fit"),
-            ("low", "Its band", "backdrop"),
-            ("high", "", "backdrop"),
-        )
-        yield Chart(
-            "What is left of a shock, by window", "End of the window", "share", band, [zero]
-        )
+    rooted = [(step, p) for step in dossier.history if (p := step.half_life)]
+    if len(rooted) > 1:
+        vintages, axis = _days([step for step, _ in rooted])
+        roots = [(p.root, p.root_low, p.root_high) for _, p in rooted]
+        note = f"Where its {percent(1 - alpha)} interval reaches 1, a unit root is possible."
+        line, one = _banded("", "estimate", vintages, roots, 1), Rule("", "threshold", [1], "y")
+        yield Chart("The largest root across vintages", axis, "root", [line], [one], note)

@@ -1,13 +1,17 @@
 """Names and numbers as a reader should see them."""
 
 import re
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from functools import cache
 from math import isfinite
 
 from rootwatch import catalogue
+from rootwatch.data.formats import format_band
 from rootwatch.data.transforms import FRED_MD_CODES, FROM_FILE
-from rootwatch.report.facts import VintageReport
+from rootwatch.estimates.persistence import Band
+from rootwatch.report.facts import Step, VintageReport
+from rootwatch.report.releases import Release
 from rootwatch.sample import Sample
 
 VERDICTS = {
@@ -31,6 +35,73 @@ _TRANSFORMS = {
     "yoy": "100 Δ log over a year",
     "sdiff": "Δ over a year",
 }
+
+# Each in words, and as the label of an axis.
+_UNITS = {
+    "none": ("the series as published", "level, as published"),
+    "log": ("the log of the series", "log (0.01 is about 1%)"),
+    "log100": ("100 times the log of the series", "100 × log (1 is about 1%)"),
+    "diff": ("the change on the {period} before", "change on the {period}"),
+    "diff2": ("the change in the change on the {period} before", "change in the change"),
+    "dlog": ("growth on the {period} before, in logs", "log growth on the {period}"),
+    "dlog100": ("growth on the {period} before, in percent", "% on the {period}"),
+    "dlog2": ("the change in growth, in logs", "change in log growth"),
+    "pct": ("growth on the {period} before, in percent", "% on the {period}"),
+    "dgrowth": ("the change in the rate of growth", "change in growth (0.01 is 1 point)"),
+    "yoy": ("growth on a year before, in percent", "% on the year"),
+    "sdiff": ("the change on a year before", "change on the year"),
+}
+_PERIODS = {"A": "year", "Q": "quarter", "M": "month", "W": "week", "D": "day"}
+_INITIALS = {"us", "usa", "uk", "eu", "ea", "gdp", "gnp", "gva", "cpi", "hicp", "pce", "ppi"}
+
+
+def units(release: Release | None) -> tuple[str, str]:
+    """What was tested: in words, and as the label of an axis."""
+    if release is None:
+        return "the series", "value"
+    phrase, axis = (t.format(period=_PERIODS[release.frequency]) for t in _UNITS[release.transform])
+    return phrase, axis
+
+
+def revision_units(release: Release) -> str:
+    if release.logged or (axis := units(release)[1]).startswith("%"):
+        return "points of growth"
+    return axis.replace("level, ", "units ")
+
+
+def readable_titles(given: Mapping[str, str]) -> dict[str, str]:
+    """By id. A series without a title, or with one that others share, is named by its id too."""
+    counts = Counter(given.values())
+    return {
+        name: _from_id(name) if not title else f"{title}: {name}" if counts[title] > 1 else title
+        for name, title in given.items()
+    }
+
+
+def _from_id(name: str) -> str:
+    """us_real_gnp becomes "US real GNP". Anything but plain words stays as it is."""
+    if not re.fullmatch(r"[^\W_]+(_[^\W_]+)*", name):
+        return name
+    text = " ".join(word.upper() if word in _INITIALS else word for word in name.split("_"))
+    return text[0].upper() + text[1:]
+
+
+def band(found: Band | None) -> str:
+    return format_band(*found).replace("-", "−") if found else "–"
+
+
+def years(count: float) -> str:
+    return f"{count:g} year{'s' * (count != 1)}"
+
+
+def dated(step: Step) -> str:
+    return f"undated, received {step.vintage}" if step.undated else str(step.vintage)
+
+
+def brief(value: float) -> str:
+    """Two significant digits, or all those before the point."""
+    digits = ",.0f" if 10 <= abs(value) < 1e12 else ".2g"
+    return format(value + 0.0, digits).replace("-", "−")
 
 
 def long_name(test: str) -> str:

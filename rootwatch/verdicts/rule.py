@@ -31,6 +31,7 @@ BAND_COLUMNS = ("remaining_5y", "remaining_5y_low", "remaining_5y_high")
 
 # With these caveats the tests' outcome says nothing of how long shocks last.
 _VOIDING = ("trend", "explosive", "order_two", "interpolated")
+VOID_WORDS = "but that does not say whether shocks last"
 _MOST, _NEARLY_ALL = 0.5, 0.8  # of a shock
 _DISAGREE = "The tests and the band disagree"
 _OUTCOMES = {
@@ -68,7 +69,7 @@ class Verdict:
     def finding(self) -> str:
         """What the tests say, and how that sits with the band."""
         if self.is_void:
-            return f"{_OUTCOMES[self.name]}, but that does not say whether shocks last."
+            return f"{_OUTCOMES[self.name]}, {VOID_WORDS}."
         return _beside(self.name, self.remaining) if self.remaining else SENTENCES[self.name]
 
     @property

@@ -79,7 +79,7 @@ def test_the_report_has_the_panel_as_known_on_a_date(watched, tmp_path):
     write_report(watched[0].warehouse, tmp_path / "new.html")
     page = (tmp_path / "new.html").read_text("utf-8")
     assert "&lt;b&gt;Houses" in page and "<b>Houses" not in page
-    assert re.search(r"in all 3 series is rejected .* found stationary: .*hp_c\.", page)
+    assert re.search(r"in all 3 series is rejected .* found stationary: .*Hp c\.", page)
     write_report(
         watched[0].warehouse, tmp_path / "old.html", days=[pd.Timestamp("1990-03-15").date()]
     )

@@ -92,7 +92,7 @@ def test_each_has_a_place_in_the_tables_and_the_page(studied):
     row = dict(zip(headings, first, strict=True))
     assert row["Cycle"] == pytest.approx(rw.trend_cycle(NEWEST).cycle.iloc[-1])
     assert all(row[name] is not None for name in ("Left, last window", "Advice", "Mean revision"))
-    assert "The cycle, then and now" in (studied.folder / "r.html").read_text("utf-8")
+    assert "The gap to trend, then and now" in (studied.folder / "r.html").read_text("utf-8")
 
 
 def test_advice_on_a_file_is_written_out_and_runs(project, capsys):

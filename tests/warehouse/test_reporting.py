@@ -25,14 +25,12 @@ def test_series_come_in_the_order_configured_or_asked_for(connection):
         choose_series(connection, ["turn"])
 
 
-def test_a_release_is_set_beside_earlier_vintages(connection):
+def test_a_release_is_set_beside_the_vintage_before(connection):
     (dossier,) = Reader(connection, ["turns"], None).overview("").dossiers
-    oldest, before, newest = studied.data()["turns"].values()
-    release = dossier.release
-    np.testing.assert_array_equal(release.values, newest)
-    assert list(map(str, release.earlier)) == [studied.VINTAGES[1], studied.VINTAGES[0]]
-    np.testing.assert_array_equal(list(release.earlier.values()), [before, [*oldest, np.nan]])
-    assert (release.n_new, release.n_revised) == (0, 120)
+    _, before, newest = studied.data()["turns"].values()
+    np.testing.assert_array_equal(dossier.release.values, newest)
+    np.testing.assert_array_equal(dossier.update.before.values, before)
+    assert (dossier.update.added.size, dossier.update.n_revised) == (0, 120)
 
 
 def test_nothing_from_after_the_day_is_read(connection):

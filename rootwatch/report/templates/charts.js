@@ -80,7 +80,12 @@ function drawLine(svg, line, x, y) {
   }
   const moves = line.y.map((value, i) => (value === null ? "" : (i && line.y[i - 1] !== null ? "L" : "M") + point(i, value)));
   shape(svg, "path", { d: moves.join(""), ...stroke(style) });
-  if (line.y.length <= 60) line.y.forEach((value, i) => value === null || marker(svg, style, x(line.x[i]), y(value)));
+  line.y.forEach((value, i) => {
+    if (value === null) return;
+    const alone = (line.y[i - 1] ?? null) === null && (line.y[i + 1] ?? null) === null; // no line would show it
+    if (alone && style.shape === "line") marker(svg, { ...style, shape: "circles" }, x(line.x[i]), y(value));
+    else if (alone || line.y.length <= 60) marker(svg, style, x(line.x[i]), y(value));
+  });
 }
 
 function legend(items) {
@@ -97,9 +102,8 @@ function legend(items) {
 
 function unpackLine(line) {
   const y = unpack(line.y);
-  const spread = line.spread === null ? null : unpack(line.spread);
-  const edge = (sign) => spread && y.map((value, i) => value + sign * spread[i]);
-  return { ...line, x: unpack(line.x), y, upper: edge(1), lower: edge(-1) };
+  const edge = (side, sign) => line.spread && unpack(line.spread[side]).map((reach, i) => y[i] + sign * reach);
+  return { ...line, x: unpack(line.x), y, lower: edge(0, -1), upper: edge(1, 1) };
 }
 
 function limits(chart, lines) {

@@ -1,3 +1,4 @@
+from tests.rootwatch.report import browser as browsing
 from tests.rootwatch.report import studied
 
-project = studied.project
+browser, project = browsing.browser, studied.project

@@ -1,15 +1,19 @@
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pytest
 from scipy import stats
 
+from rootwatch.estimates.persistence import Band
 from rootwatch.report.chart import Chart, Line
 from rootwatch.report.facts import ResultRow
 from rootwatch.report.gallery import Gallery
 from rootwatch.report.null_chart import null_chart
+from rootwatch.report.releases import Release
 from rootwatch.report.sample_charts import sample_charts
-from rootwatch.report.vintage_charts import release_charts
+from rootwatch.report.scales import Shares
+from rootwatch.report.words import readable_titles
 from warehouse.published import reading
 from warehouse.reporting import Reader
 
@@ -65,8 +69,27 @@ def test_the_standardized_series_is_the_one_that_the_test_saw(broken):
 
 
 def test_a_change_of_base_is_no_revision_to_growth(broken):
-    _, revisions = release_charts(broken.release, logged=True)
-    assert max(np.nanmax(np.abs(line.y)) for line in revisions.lines) < 1e-5
+    assert broken.update.rebased and broken.update.n_revised == 0
+
+
+def test_growth_is_not_taken_across_a_gap():
+    years = np.array(["2000", "2001", "2003", "2004"], "M8[D]")
+    release = Release(date(2005, 1, 1), "A", "log", years, np.array([0, 0.01, 0.5, 0.52]))
+    assert release.comparable.periods.tolist() == years[[1, 3]].tolist()
+    assert release.comparable.values == pytest.approx([1, 2])
+
+
+def test_no_share_is_drawn_at_another():
+    scale = Shares([Band(0.5, 0.1, 1), Band(6.6, -3, 80)])
+    bar = scale.bar(Band(6.6, -3, 80))
+    assert bar.point is None and bar.runs_below and bar.runs_above
+    assert scale.bar(Band(2, 1, 3)).point == dict(map(reversed, scale.ticks))["200%"]
+
+
+def test_titles_come_from_ids_only_where_they_must():
+    given = {"us_real_gnp": "", "GDPC1": None, "a.b_c": "", "x": "Own", "de": "CPI", "fr": "CPI"}
+    found = ["US real GNP", "GDPC1", "a.b_c", "Own", "CPI: de", "CPI: fr"]
+    assert list(readable_titles(given).values()) == found
 
 
 @pytest.mark.parametrize("scale", [1e-12, 1.0, 1e15])

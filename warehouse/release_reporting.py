@@ -1,0 +1,78 @@
+"""What reports need of a series' archive: its releases, after its transform."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import date
+from typing import Any
+
+import numpy as np
+from duckdb import DuckDBPyConnection
+
+from rootwatch.config.recipe import Recipe
+from rootwatch.data.spans import ROW, Archive
+from rootwatch.errors import UntestableError
+from rootwatch.ingest.stored_series import StoredSeries
+from rootwatch.jobs.releases import release_on
+from rootwatch.report.releases import Release
+from warehouse.published import records
+
+_CHOSEN = "series_id IN (SELECT unnest(CAST($1 AS VARCHAR[])))"
+_STORED = f"""
+SELECT series_id, frequency, entry, origin, transform_code, list(vintage ORDER BY vintage) AS days
+FROM (SELECT series_id, frequency, entry, origin, transform_code FROM _rootwatch.series)
+JOIN (SELECT series_id, vintage FROM vintages) USING (series_id)
+WHERE {_CHOSEN} AND vintage <= $2 GROUP BY ALL"""
+_SPANS = f"""
+SELECT list_position(CAST($1 AS VARCHAR[]), series_id) AS place, period, value,
+    realtime_start AS start, realtime_end AS "end"
+FROM observations WHERE {_CHOSEN} AND realtime_start <= $2 ORDER BY place, period, start"""
+_SERIES_AT_ONCE = 50
+_MOST_CELLS = 5_000_000  # periods times vintages; of a larger archive, only the newest are read
+
+
+class Releases:
+    """Of one series. Each is built when it is asked for."""
+
+    def __init__(self, stored: StoredSeries, archive: Archive, recipe: Recipe) -> None:
+        self._stored, self._archive, self._recipe = stored, archive, recipe
+        self.days = archive.vintages
+
+    def on(self, day: date | None) -> Release | None:
+        """None where there is no such vintage, or it does not allow the transform."""
+        if day is not None:
+            with suppress(UntestableError):
+                found, name = release_on(self._stored, self._archive, self._recipe, day)
+                frequency = self._recipe.frequency or self._stored.frequency
+                if found.periods.size:
+                    return Release(day, frequency, name, found.periods, found.values)
+        return None
+
+    def before(self, day: date) -> date | None:
+        return max((other for other in self.days if other < day), default=None)
+
+    def through(self, last: Release) -> list[Release]:
+        days = [day for day in self.days if day <= last.vintage]
+        return [*filter(None, map(self.on, days[-(_MOST_CELLS // last.periods.size + 1) :]))]
+
+    def as_published(self) -> "Releases":
+        return Releases(self._stored, self._archive, Recipe())
+
+
+def read_releases(
+    connection: DuckDBPyConnection, specifications: Mapping[str, Mapping[str, Any]], known_on: date
+) -> Iterator[Releases]:
+    """In the order of `specifications`, which are by series. Few archives are held at once."""
+    names = list(specifications)
+    about = {row["series_id"]: row for row in records(connection, _STORED, names, known_on)}
+    for first in range(0, len(names), _SERIES_AT_ONCE):
+        some = names[first : first + _SERIES_AT_ONCE]
+        columns = connection.execute(_SPANS, [some, known_on]).fetchnumpy()
+        spans = np.empty(len(columns["place"]), ROW)
+        for field in ROW.names or ():
+            spans[field] = columns[field]
+        edges = np.searchsorted(np.asarray(columns["place"]), range(2, len(some) + 1))
+        for name, own in zip(some, np.split(spans, edges), strict=True):
+            days: Sequence[date] = about[name].pop("days")
+            keys = specifications[name].keys() & Recipe.model_fields
+            recipe = Recipe(**{key: specifications[name][key] for key in keys})
+            yield Releases(StoredSeries(**about[name]), Archive(tuple(days), own), recipe)
