@@ -92,5 +92,5 @@ def print_panels(warehouse: Path) -> None:
         panels = panel_reports(connection, None, None)
     for panel in panels:
         print(f"\n{cell(panel.title)}, as known on {panel.vintage}:")
-        for sentence in filter(None, (panel.finding, panel.beside_the_mean)):
+        for sentence in filter(None, (panel.finding({}), panel.beside_the_mean)):
             print(f"  {cell(sentence)}")
