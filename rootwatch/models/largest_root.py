@@ -87,12 +87,15 @@ def _interval(data: CycleData, fit: CycleFit, limit: float) -> Root:
     roots = np.roots([1, *-fit.polynomials[0]]).astype(complex)
     own = min(float(np.abs(roots).max(initial=0)), data.cap)
 
+    placings = list(_placings(roots))
+    moving_average, diffuse = fit.point[fit.shape.p :], len(data.columns) - 1
+
     def fits_well(radius: float) -> bool:
-        return any(
-            data.fit(fit.shape._replace(held=held, radius=radius), start, len(data.columns) - 1).bic
-            < limit
-            for held, start in _starts(fit, roots, radius)
-        )
+        for held, coordinates, others in placings:
+            start = np.concatenate([coordinates, _inside(others, radius), moving_average])
+            if data.fit(fit.shape._replace(held=held, radius=radius), start, diffuse).bic < limit:
+                return True
+        return False
 
     low = 0.0 if own <= _SMALLEST or fits_well(_SMALLEST) else _edge(fits_well, own, _SMALLEST)
     high = data.cap if fits_well(data.cap) else _edge(fits_well, own, data.cap)
@@ -108,25 +111,30 @@ def _edge(inside: Callable[[float], bool], near: float, far: float) -> float:
     return float(1.002 - np.exp((good + bad) / 2))
 
 
-def _starts(fit: CycleFit, roots: Roots, radius: float) -> Iterator[tuple[int, Floats]]:
-    """For each way in which the largest root can lie at `radius`, a point near the free fit."""
-    moving_average = fit.point[fit.shape.p :]
+def _placings(roots: Roots) -> Iterator[tuple[int, list[float], list[complex]]]:
+    """Each way in which the largest root can be held: its own coordinates, and the other roots."""
     largest = roots[np.abs(roots).argmax()]
     negative = largest.imag == 0 and largest.real < 0
     for held in (NEGATIVE, POSITIVE) if negative else (POSITIVE,):
         ordered = roots[np.argsort(roots.real if held == NEGATIVE else -roots.real)]
-        yield held, np.append(_inside(ordered[1:], ordered[0], radius), moving_average)
+        yield held, [], _without(ordered[1:], ordered[0])
     if roots.size > 1:
-        first = int(np.abs(roots).argmax())
-        others = np.delete(roots, first)
+        others = np.delete(roots, np.abs(roots).argmax())
         partner = int(np.abs(others - largest.conjugate()).argmin())
-        rest = _inside(np.delete(others, partner), others[partner] * (largest.imag == 0), radius)
-        yield COMPLEX, np.concatenate([[np.cos(np.angle(largest))], rest, moving_average])
+        rest = _without(np.delete(others, partner), others[partner] * (largest.imag == 0))
+        yield COMPLEX, [np.cos(np.angle(largest))], rest
 
 
-def _inside(roots: Roots, taken: complex, radius: float) -> Floats:
-    """The partial autocorrelations of these roots, relative to `radius` and pulled within it."""
+def _without(roots: Roots, taken: complex) -> list[complex]:
     if taken.imag:  # its conjugate is left without a partner
         roots = np.where(np.isclose(roots, taken.conjugate()), taken.real, roots)
-    scaled = roots / np.maximum(radius, np.abs(roots) / 0.98)
-    return partials(-np.atleast_1d(np.poly(scaled)).real[1:].astype(float))
+    return list(map(complex, roots))
+
+
+def _inside(roots: list[complex], radius: float) -> Floats:
+    """The partial autocorrelations of these roots, relative to `radius` and pulled within it."""
+    product = [1 + 0j]
+    for root in roots:
+        scaled = root / max(radius, abs(root) / 0.98)
+        product = [a - scaled * b for a, b in zip([*product, 0], [0, *product], strict=True)]
+    return partials(np.array([-term.real for term in product[1:]]))

@@ -6,6 +6,7 @@ p-value, and a longer vintage meets the same shocks as a shorter one.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,31 @@ from kernels.jit import Floats
 from rootwatch.options import Bootstrap
 
 BLOCK = 64  # draws that share a generator: the bits of one word
+_REMEMBERED_BYTES = 1024  # of one draw
+
+_Draw = Callable[[np.random.Generator, int], NDArray[Any]]
 
 
 def _signs(generator: np.random.Generator, nobs: int) -> NDArray[Any]:
     words = generator.bit_generator.random_raw(nobs).astype("<u8")
     return 2 * np.unpackbits(words.view(np.uint8)).view(np.int8).reshape(nobs, BLOCK) - 1
+
+
+def _normal(generator: np.random.Generator, nobs: int) -> Floats:
+    return generator.standard_normal((nobs, BLOCK))
+
+
+def _uniform(generator: np.random.Generator, nobs: int) -> Floats:
+    return generator.random((nobs, BLOCK))
+
+
+def _block(draw: _Draw, seed: int, stream: int, number: int, nobs: int) -> NDArray[Any]:
+    entropy = np.random.SeedSequence(seed, spawn_key=(stream, number))
+    return draw(np.random.Generator(np.random.SFC64(entropy)), nobs)
+
+
+# Seeding costs more than a small block does, and every test of a battery asks for the same ones.
+_remembered = lru_cache(maxsize=256)(_block)
 
 
 @dataclass(frozen=True)
@@ -36,13 +57,13 @@ class Noise:
         return self.stop - self.start
 
     def normal(self, nobs: int, stream: int = 0) -> Floats:
-        return self._fill(nobs, stream, lambda source: source.standard_normal((nobs, BLOCK)))
+        return self._fill(nobs, stream, _normal)
 
     def uniform(self, nobs: int, stream: int = 0) -> Floats:
-        return self._fill(nobs, stream, lambda source: source.random((nobs, BLOCK)))
+        return self._fill(nobs, stream, _uniform)
 
     def signs(self, nobs: int, stream: int = 0) -> Floats:
-        return self._fill(nobs, stream, lambda source: _signs(source, nobs))
+        return self._fill(nobs, stream, _signs)
 
     def shocks(self, residuals: Floats, bootstrap: Bootstrap) -> Floats:
         """Resample residuals of shape (T,) to (T, draws), or (k, T) to (k, T, draws), by date."""
@@ -78,13 +99,11 @@ class Noise:
         autoregression.colour(multipliers, autoregression.predictors(np.array([root])))
         return multipliers
 
-    def _fill(
-        self, nobs: int, stream: int, draw: Callable[[np.random.Generator], NDArray[Any]]
-    ) -> Floats:
+    def _fill(self, nobs: int, stream: int, draw: _Draw) -> Floats:
         out = np.empty((nobs, self.count))
+        small = nobs * (1 if draw is _signs else 8) <= _REMEMBERED_BYTES
         for first in range(self.start - self.start % BLOCK, self.stop, BLOCK):
-            entropy = np.random.SeedSequence(self.seed, spawn_key=(stream, first // BLOCK))
-            block = draw(np.random.Generator(np.random.SFC64(entropy)))
+            block = (_remembered if small else _block)(draw, self.seed, stream, first // BLOCK, nobs)
             low, high = max(first, self.start), min(first + BLOCK, self.stop)
             out[:, low - self.start : high - self.start] = block[:, low - first : high - first]
         return out

@@ -52,7 +52,8 @@ def cycle(sample: Sample, trend: str) -> Floats:
 
 
 def burg(series: Floats, order: int, cap: float = _LARGEST_PARTIAL) -> Floats:
-    return np.clip(np.nan_to_num(autoregression.burg(series, order)), -cap, cap)
+    partials = autoregression.burg(series, order)
+    return np.where(np.isnan(partials), 0.0, partials.clip(-cap, cap))
 
 
 def whiten(series: Floats, predictors: Floats) -> Floats:

@@ -42,6 +42,14 @@ def flat_stretch(y: Floats) -> tuple[int, int] | None:
     return int(on_it[0]), int(on_it[-1])
 
 
+def _quantile(values: Floats, share: float) -> Floats:
+    """Along the first axis. On so few values, numpy's own takes ten times as long."""
+    ordered, (row, rest) = np.sort(values, axis=0), divmod(share * (len(values) - 1), 1)
+    low, high = ordered[int(row)], ordered[int(row) + 1]
+    found: Floats = low + rest * (high - low)
+    return found
+
+
 def interpolation(y: Floats) -> int | None:
     """Every how many periods the series has a value of its own, if it repeats or joins those."""
     for spacing in reversed(_SPACINGS):
@@ -50,9 +58,9 @@ def interpolation(y: Floats) -> int | None:
             if (rounds := moves.size // spacing) < 6:
                 continue
             table = moves[: rounds * spacing].reshape(rounds, spacing)
-            own = np.quantile(np.abs(table - np.median(table, axis=0)), 0.75, axis=0).max()
+            own = _quantile(np.abs(table - _quantile(table, 0.5)), 0.75).max()
             # Measured against the news in the busiest season, so that a fixed pattern is none.
-            sizes = np.quantile(np.abs(table - np.median(table)), 0.75, axis=0)
+            sizes = _quantile(np.abs(table - _quantile(table.ravel(), 0.5)), 0.75)
             moving = np.flatnonzero(sizes > _NEARLY_NONE * own)
             # Where its own values fall between two periods, a line bends in both.
             side_by_side = (
