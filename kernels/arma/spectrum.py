@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from scipy.fft import dst
 
 from kernels.core.linalg import cholesky, dot, solve_lower, solve_upper
 from kernels.jit import Floats, Ints, kernel
@@ -38,18 +39,17 @@ def _bin_edges(n: int) -> Ints:
 
 def pooled_spectrum(x: Floats) -> Spectrum:
     """The squared type-I sine transform of each row, summed over bins."""
-    count, n = x.shape
-    padded = np.zeros((count, 2 * n + 2))
-    padded[:, 1 : n + 1] = x
+    n, changes = x.shape[1], x[:, 1:] - x[:, :-1]
     # The ends of a very smooth row would leak into every frequency: transform its differences.
-    changes = np.diff(x, prepend=x[:, :1])
-    smooth = (changes**2).sum(axis=1) < _SMOOTH * (x**2).sum(axis=1)
-    padded[smooth, 1 : n + 1] = changes[smooth]
-    power = np.fft.rfft(padded)[:, 1 : n + 1].imag ** 2
+    smooth = np.einsum("ij,ij->i", changes, changes) < _SMOOTH * np.einsum("ij,ij->i", x, x)
+    power = dst(x, 1)
+    if smooth.any():
+        power[smooth] = dst(np.pad(changes[smooth], ((0, 0), (1, 0))), 1)
+    power *= power
     power[smooth] /= 2 - 2 * np.cos(np.arange(1, n + 1) * np.pi / (n + 1))
     edges = _bin_edges(n)
     centres = (edges[:-1] + edges[1:] + 1) / 2
-    pooled = np.add.reduceat(power, edges[:-1], axis=1)
+    pooled = np.add.reduceat(power, edges[:-1], axis=1) / 4  # scipy's transform is twice the sum
     return Spectrum(centres * np.pi / (n + 1), np.diff(edges).astype(float), pooled)
 
 

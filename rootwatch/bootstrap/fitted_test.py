@@ -22,8 +22,12 @@ from rootwatch.sample.screening import screen
 from rootwatch.sample.seasons import remove_seasons, with_seasons
 from rootwatch.sample.treatment import treatment
 
+MODELS_DISAGREE = "Models that fit equally well disagree"
 _BATCH_VALUES = 70_000  # keeps a batch of draws in the processor's cache
 _RIVAL_DRAWS, _FAR_APART = 99, 0.25
+
+# Once it has freed a block this large, glibc keeps each batch's memory for the next one.
+np.empty(30 * _BATCH_VALUES)
 
 
 @dataclass(frozen=True)
@@ -186,7 +190,7 @@ class FittedTest:
             other = pvalue(draw([replace(self, null=rival)], 0, _RIVAL_DRAWS)[0])
             if abs(other - own) > _FAR_APART:
                 return (
-                    f"Models that fit equally well disagree: the draws come from an "
+                    f"{MODELS_DISAGREE}: the draws come from an "
                     f"{self.null.name}, and those from an {rival.name} give a p-value of about "
                     f"{other:.2f}.",
                 )

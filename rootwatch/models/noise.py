@@ -76,7 +76,8 @@ class Noise:
             ranked = (rows - rows.mean(axis=1, keepdims=True))[:, np.argsort(rows[0])]
             shocks = ranked.take((self.uniform(nobs) * nobs).astype(np.intp), axis=1)
         else:
-            multipliers = self.signs(nobs) if bootstrap == "wild" else self._persistent(nobs)
+            wild = bootstrap == "wild"
+            multipliers = self._fill(nobs, 0, _signs, np.int8) if wild else self._persistent(nobs)
             shocks = rows[:, :, None] * multipliers
         return shocks if residuals.ndim > 1 else shocks[0]
 
@@ -99,11 +100,13 @@ class Noise:
         autoregression.colour(multipliers, autoregression.predictors(np.array([root])))
         return multipliers
 
-    def _fill(self, nobs: int, stream: int, draw: _Draw) -> Floats:
-        out = np.empty((nobs, self.count))
+    def _fill(self, nobs: int, stream: int, draw: _Draw, kind: type = float) -> NDArray[Any]:
+        out: NDArray[Any] = np.empty((nobs, self.count), kind)
         small = nobs * (1 if draw is _signs else 8) <= _REMEMBERED_BYTES
         for first in range(self.start - self.start % BLOCK, self.stop, BLOCK):
-            block = (_remembered if small else _block)(draw, self.seed, stream, first // BLOCK, nobs)
+            block = (_remembered if small else _block)(
+                draw, self.seed, stream, first // BLOCK, nobs
+            )
             low, high = max(first, self.start), min(first + BLOCK, self.stop)
             out[:, low - self.start : high - self.start] = block[:, low - first : high - first]
         return out
