@@ -32,7 +32,7 @@ def inspect(file: Path, *, json: bool = False, full: bool = False, **options: st
     --separator MARK       one character, tab, space or none
     --decimal MARK         . or ,
     --missing MARKS        further marks for no value, with | between them
-    --zero MARK            a mark that means zero, such as -
+    --zero MARK            a mark that means zero; for a dash, write --zero=-
     --date-order ORDER     dmy, mdy or ymd
     --century YEAR         of the earliest two-digit year, such as 1900
     --date-format FORMAT   how periods are written, such as %d%m%Y

@@ -1,7 +1,7 @@
 """`rootwatch status`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from cyclopts import Parameter, validators
 
@@ -23,11 +23,20 @@ SELECT * FROM (
 ) LEFT JOIN verdicts USING (series_id, vintage) ORDER BY series_id"""
 
 
+def _answer(row: dict[str, Any]) -> tuple[str, str]:
+    """The band and the probability, unless a caveat voids them."""
+    from rootwatch.verdicts.rule import VOID_WORDS, band_text
+
+    chance = row.get("permanent_probability")
+    if chance is not None and VOID_WORDS in row["sentence"]:
+        return "see the caveat", ""
+    return band_text(row), "" if chance is None else f"{chance:.2f}"
+
+
 def print_verdicts(path: Path, most: int | None = _MOST_ROWS) -> None:
     """Each series' newest band and verdict, its caveats, and why any of its tests has no result."""
     from rootwatch.alerts.words import half_life_text
     from rootwatch.data.formats import format_pvalue
-    from rootwatch.verdicts.rule import band_text
     from warehouse.published import reading, records
 
     with reading(path) as connection:
@@ -36,8 +45,7 @@ def print_verdicts(path: Path, most: int | None = _MOST_ROWS) -> None:
         (
             row["series_id"],
             row["vintage"],
-            band_text(row),
-            "" if (chance := row.get("permanent_probability")) is None else f"{chance:.2f}",
+            *_answer(row),
             (row["verdict"] or "none") + (" (borderline)" if row["borderline"] else ""),
             ", ".join(
                 f"{test['test']} {format_pvalue(test['pvalue'], test['bound'])}"

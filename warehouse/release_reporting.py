@@ -47,9 +47,6 @@ class Releases:
                     return Release(day, frequency, name, found.periods, found.values)
         return None
 
-    def before(self, day: date) -> date | None:
-        return max((other for other in self.days if other < day), default=None)
-
     def through(self, last: Release) -> list[Release]:
         days = [day for day in self.days if day <= last.vintage]
         return [*filter(None, map(self.on, days[-(_MOST_CELLS // last.periods.size + 1) :]))]

@@ -104,6 +104,10 @@ FROM verdict_changes WHERE vintage <= $2 AND series_id IN (SELECT series_id FROM
 ORDER BY vintage"""
 _CHANGED = f"(SELECT series_id, unnest([previous_vintage, vintage]) AS vintage FROM ({_CHANGES}))"
 
+_DECIDERS = f"""
+SELECT *, NULL AS version FROM results SEMI JOIN {_CHANGED} USING (series_id, vintage)
+WHERE deciding"""
+
 _HELD = """
 SELECT series_id, vintage, reason FROM held_vintages
 WHERE vintage <= $2 AND list_contains(CAST($1 AS VARCHAR[]), series_id) ORDER BY vintage DESC"""
@@ -209,12 +213,15 @@ class Reader:
         undated = set(connection.execute(_UNDATED, [list(STAND_IN_DATES)]).fetchall())
         histories, samples = self._histories(undated), self._samples(_CHANGED)
         changes, cycles, rolling = map(self._by_series, (_CHANGES, _CYCLES, _ROLLING))
+        deciders = self._by_series(_DECIDERS)
         newest = {one.series_id: _only(one, tests) for one in self.assessments()}
         specifications = {series: one.specification for series, one in newest.items()}
         archives = read_releases(connection, specifications, self._known_on or date.max)
         dossiers = [
             replace(
-                _dossier(latest, histories[series], changes[series], samples, releases),
+                _dossier(
+                    latest, histories[series], changes[series], deciders[series], samples, releases
+                ),
                 cycles=next(iter(cycles[series]), None),
                 rolling=next(iter(rolling[series]), None),
             )
@@ -257,11 +264,13 @@ def _dossier(
     latest: VintageReport,
     steps: Mapping[date, Step],
     changes: Sequence[Row],
+    deciders: Sequence[Row],
     samples: Mapping[tuple[str, date], Sample],
     releases: Releases,
 ) -> SeriesReport:
     def side(day: date) -> Side:
-        return Side(steps[day], samples.get((latest.series_id, day)), releases.on(day))
+        findings = {row["test"]: _finding(row) for row in deciders if row["vintage"] == day}
+        return Side(steps[day], samples.get((latest.series_id, day)), releases.on(day), findings)
 
     turns = [
         Change(side(row["previous_vintage"]), side(row["vintage"]), row["cause"], row["borderline"])
@@ -269,7 +278,8 @@ def _dossier(
     ]
     if not (release := releases.on(latest.vintage)):  # a reader should still see the data
         release = (releases := releases.as_published()).on(latest.vintage)
-    before = releases.on(releases.before(latest.vintage))
+    days = steps if len(steps) > 1 else releases.days
+    before = releases.on(max((day for day in days if day < latest.vintage), default=None))
     update = Comparison(before, release) if before and release else None
     early = early_releases(releases.through(release)) if release else None
     history = list(steps.values())

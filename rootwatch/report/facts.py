@@ -37,6 +37,11 @@ class ResultRow:
     run_id: str | None = None
     version: str | None = None
 
+    @property
+    def model(self) -> str | None:
+        """The one that the bootstrap drew from, if it chose one."""
+        return self.details.get("bootstrap_model")
+
 
 @dataclass(frozen=True)
 class HalfLife:
@@ -110,6 +115,7 @@ class Side:
     step: Step
     sample: Sample | None
     release: Release | None
+    findings: Mapping[str, ResultRow]  # of the deciding tests
 
 
 @dataclass(frozen=True)
@@ -137,7 +143,7 @@ class SeriesReport:
     history: Sequence[Step]  # oldest first
     changes: Sequence[Change]
     release: Release | None  # the newest tested
-    update: Comparison | None  # that one, beside the stored vintage before it
+    update: Comparison | None  # that one, beside the one tested before, or else stored before
     early: EarlyReleases | None
     last_stored: date
     cycles: Mapping[str, Any] | None = None  # periods, real_time and latest

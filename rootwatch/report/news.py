@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from rootwatch.bootstrap.fitted_test import MODELS_DISAGREE
 from rootwatch.config.battery import VERDICT_NULLS
 from rootwatch.data.formats import format_pvalue, format_share, some_of
 from rootwatch.data.periods import label
@@ -13,7 +14,16 @@ from rootwatch.estimates.persistence import Band
 from rootwatch.report.facts import Change, ResultRow, SeriesReport, Side, VintageReport
 from rootwatch.report.releases import Comparison, EarlyReleases, Release
 from rootwatch.report.sentences import rejects
-from rootwatch.report.words import VERDICTS, band, brief, counted, listed, percent, short_name
+from rootwatch.report.words import (
+    VERDICTS,
+    band,
+    brief,
+    counted,
+    in_percent,
+    listed,
+    percent,
+    short_name,
+)
 from rootwatch.result import NULL_WORDS
 from rootwatch.sample.bridges import runs
 from rootwatch.sample.sample import Mask
@@ -31,8 +41,8 @@ def summary(dossiers: Sequence[SeriesReport], titles: Titles) -> Iterator[str]:
     groups: dict[str, list[SeriesReport]] = {
         "Five years after a shock, most of it is gone in {}.": [],
         "Five years after a shock, most or all of it is still there in {}.": [],
-        "The band is too wide to say whether most of a shock is gone after five years in {}.": [],
-        "A caveat casts doubt on the answer for {}.": [],
+        "The data cannot say whether most of a shock is gone after five years in {}.": [],
+        "The data may not suit the method in {}, so read the caveats.": [],
         "There is no answer for {}.": [],
     }
     gone, there, wide, doubtful, unanswered = groups.values()
@@ -72,10 +82,12 @@ def update(updated: Sequence[SeriesReport], titles: Titles) -> str:
     """What it brought, and where it moved the answer most."""
     found = [dossier.update for dossier in updated if dossier.update]
     added, revised = sum(c.added.size for c in found), sum(c.n_revised for c in found)
+    days = {comparison.before.vintage for comparison in found}
+    since = f"that of {days.pop()}" if len(days) == 1 else "the vintages before"
     said = (
-        f"It added {counted(added, 'observation')} and revised {counted(revised, 'value')} in "
-        f"{len(found):,} series. "
-    ) * bool(found)
+        f"Compared with {since}, it added {counted(added, 'observation')} and revised "
+        f"{counted(revised, 'value')}, in {len(found):,} series. "
+    ).replace(" 0 ", " no ") * bool(found)
     moves: list[tuple[Band, Band, str]] = [
         (old, new, titles[d.latest.series_id])
         for d in updated
@@ -94,29 +106,44 @@ def update(updated: Sequence[SeriesReport], titles: Titles) -> str:
 
 def moved(change: Change, latest: VintageReport) -> list[ResultRow]:
     """The deciding tests whose p-value crossed alpha."""
-    old, new, alpha = change.before.step.pvalues, change.after.step.pvalues, latest.alpha
+    sides = change.before.step.pvalues, change.after.step.pvalues
     return [
         f
-        for f in map(latest.decider, VERDICT_NULLS)
-        if f
-        and f.test in old.keys() & new.keys()
-        and rejects(*old[f.test], alpha) != rejects(*new[f.test], alpha)
+        for f in filter(None, map(latest.decider, VERDICT_NULLS))
+        if len({rejects(*pvalues[f.test], latest.alpha) for pvalues in sides}) > 1
     ]
 
 
-def cause(change: Change) -> str:
-    said = f"Caused by {CAUSE_WORDS[change.cause]}." if change.cause else ""
-    return said + " Borderline: other random draws might undo it." * change.borderline
+def cause(change: Change, latest: VintageReport) -> str:
+    said = [f"Caused by {CAUSE_WORDS[change.cause]}."] if change.cause else []
+    if any(_switch(change, finding.test) for finding in moved(change, latest)):
+        said.append("The test also chose another model of the series.")
+    if change.borderline:
+        said.append("Borderline: other random draws might undo it.")
+    return " ".join(said)
 
 
-def crossing(change: Change, latest: VintageReport) -> str:
-    old, new = change.before.step.pvalues, change.after.step.pvalues
-    return " ".join(
-        f"{short_name(f.test)} {'now' if rejects(*new[f.test], latest.alpha) else 'no longer'} "
-        f"rejects {NULL_WORDS[f.null_hypothesis]} at {percent(latest.alpha)}: its p-value went "
-        f"from {format_pvalue(*old[f.test])} to {format_pvalue(*new[f.test])}."
-        for f in moved(change, latest)
-    )
+def _switch(change: Change, test: str) -> tuple[str, str] | None:
+    old, new = (side.findings[test].model for side in (change.before, change.after))
+    return (old, new) if old and new and old != new else None
+
+
+def crossing(change: Change, latest: VintageReport) -> Iterator[str]:
+    for finding in moved(change, latest):
+        old, new = (side.findings[finding.test] for side in (change.before, change.after))
+        now = "now" if rejects(new.pvalue, new.pvalue_bound, latest.alpha) else "no longer"
+        yield (
+            f"{short_name(new.test)} {now} rejects {NULL_WORDS[new.null_hypothesis]} at "
+            f"{percent(latest.alpha)}: its p-value went from "
+            f"{format_pvalue(old.pvalue, old.pvalue_bound)} to "
+            f"{format_pvalue(new.pvalue, new.pvalue_bound)}."
+        )
+        if models := _switch(change, new.test):
+            yield (
+                "The p-value comes from simulating the model that fits best. That changed from "
+                "{} to {}, which can move it even where the statistic hardly moves."
+            ).format(*models)
+        yield from (text for text in new.warnings if text.startswith(MODELS_DISAGREE))
 
 
 def _stretch(periods: Days, release: Release) -> str:
@@ -146,7 +173,7 @@ def difference(found: Comparison, subject: str) -> str:
     most = np.abs(pairs.revisions).argmax()
     decimals = max(0, 1 - math.floor(math.log10(abs(pairs.revisions[most]))))  # to show the move
     old, new = (
-        f"{values[most]:,.{decimals}f}{'%' * pairs.logged}".replace("-", "−")
+        f"{values[most]:,.{decimals}f}{'%' * in_percent(after)}".replace("-", "−")
         for values in (pairs.early, pairs.late)
     )
     when = label(pairs.periods[most], after.frequency)
@@ -159,8 +186,8 @@ def difference(found: Comparison, subject: str) -> str:
     return f"{subject} {listed(clauses)}. The largest revision took {when} from {old} to {new}."
 
 
-def early_revisions(found: EarlyReleases) -> str:
-    revisions, unit = found.revisions, " percentage points" * found.logged
+def early_revisions(found: EarlyReleases, release: Release) -> str:
+    revisions, unit = found.revisions, " percentage points" * in_percent(release)
     what = "of growth " * found.logged
     when = f"within {found.years} years" if found.years else "so far"
     if not revisions.any():

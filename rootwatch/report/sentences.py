@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from rootwatch import catalogue
+from rootwatch.bootstrap.fitted_test import MODELS_DISAGREE
 from rootwatch.config.battery import VERDICT_NULLS
 from rootwatch.data.formats import format_pvalue
 from rootwatch.report.facts import HalfLife, ResultRow, SeriesReport, VintageReport
@@ -73,7 +74,7 @@ def tested(dossier: SeriesReport) -> str:
 def why_no_band(dossier: SeriesReport) -> str:
     latest = dossier.latest
     if latest.caveats and not dossier.now.response:
-        return re.split(r"(?<=\.) ", latest.caveats[0])[0]
+        return re.split(r"[.,:] ", f"{latest.caveats[0]} ")[0] + "."
     failed = all(finding.reason for finding in latest.findings.values())
     return "It could not be tested." if failed else "Not estimated."
 
@@ -113,6 +114,10 @@ def cautions(dossier: SeriesReport) -> Iterator[str]:
     for name, dates in dict.fromkeys(row for found in details for row in bridge_rows(found)):
         if dates not in (latest.sentence or ""):
             yield f"{name.capitalize()}: {dates}."
+    for finding in latest.findings.values():
+        if finding.deciding:
+            doubts = (text for text in finding.warnings if text.startswith(MODELS_DISAGREE))
+            yield from (f"{short_name(finding.test)}: {text}" for text in doubts)
     if latest.integration_order == 2 and not any("of their own" in c for c in latest.caveats):
         yield "A unit root is not rejected in the changes either: the series may be I(2)."
     if not latest.verdict:
@@ -151,7 +156,7 @@ def _disagreements(assessment: VintageReport) -> Iterator[str]:
         if f.pvalue_tabled is not None
         and rejects(f.pvalue_tabled, f.pvalue_tabled_bound, alpha) != rejected[f.test]
     ]:
-        yield f"For {listed(misled)}, the table and the bootstrap give opposite answers."
+        yield f"For {listed(misled)}, the tabled p-value would give the opposite answer."
 
 
 def call(finding: ResultRow, assessment: VintageReport) -> str:

@@ -87,7 +87,7 @@ def further_charts(dossier: SeriesReport) -> Iterator[Chart]:
         yield from _revision_chart(dossier.update, "What the newest vintage revised")
     if release and early:
         line = Line("", "fit", early.periods, early.revisions)
-        note, axis = news.early_revisions(early), revision_units(release)
+        note, axis = news.early_revisions(early, release), revision_units(release)
         yield Chart("How first releases were revised", "Period", axis, [line], [_ZERO], note)
     yield from _cycle_chart(dossier)
     if found := dossier.rolling:
@@ -105,11 +105,12 @@ def _cycle_chart(dossier: SeriesReport) -> Iterator[Chart]:
     lines = [Line("As it looks now", "data", periods, now)]
     if np.isfinite(then[:-1]).any():
         lines.append(Line("As it looked at the time", "before", periods, then))
+    logged, last = release.transform == "log100", label(periods[-1], release.frequency)
     note = (
         "The series less its trend: for GDP, the output gap. "
-        f"It stands at {brief(now[-1])} in {label(periods[-1], release.frequency)}."
+        f"It stands at {brief(now[-1])}{'%' * logged} in {last}."
     )
-    axis = "% of trend" if release.transform == "log100" else units(release)[1]
+    axis = "% of trend" if logged else units(release)[1]
     yield Chart("The gap to trend, then and now", "Period", axis, lines, [_ZERO], note)
 
 

@@ -10,7 +10,7 @@ from rootwatch import catalogue
 from rootwatch.data.formats import format_band
 from rootwatch.data.transforms import FRED_MD_CODES, FROM_FILE
 from rootwatch.estimates.persistence import Band
-from rootwatch.report.facts import Step, VintageReport
+from rootwatch.report.facts import SeriesReport, Step, VintageReport
 from rootwatch.report.releases import Release
 from rootwatch.sample import Sample
 
@@ -38,7 +38,7 @@ _TRANSFORMS = {
 
 # Each in words, and as the label of an axis.
 _UNITS = {
-    "none": ("the series as published", "level, as published"),
+    "none": ("the level of the series", "level, in its own units"),
     "log": ("the log of the series", "log (0.01 is about 1%)"),
     "log100": ("100 times the log of the series", "100 × log (1 is about 1%)"),
     "diff": ("the change on the {period} before", "change on the {period}"),
@@ -63,10 +63,23 @@ def units(release: Release | None) -> tuple[str, str]:
     return phrase, axis
 
 
+def in_percent(release: Release) -> bool:
+    """Whether what its revisions are measured in is a rate of growth."""
+    return release.logged or units(release)[1].startswith("%")
+
+
 def revision_units(release: Release) -> str:
-    if release.logged or (axis := units(release)[1]).startswith("%"):
-        return "points of growth"
-    return axis.replace("level, ", "units ")
+    return "points of growth" if in_percent(release) else units(release)[1].removeprefix("level, ")
+
+
+def scope(dossier: SeriesReport) -> str:
+    """What was tested and over which years, in a few words."""
+    if not (release := dossier.release):
+        return ""
+    sample = dossier.latest.sample
+    periods = sample.periods if sample and sample.periods is not None else release.periods
+    what = "log level" if release.logged else units(release)[1].partition(",")[0].partition(" (")[0]
+    return f"{what}, {'–'.join(dict.fromkeys(str(day)[:4] for day in periods[[0, -1]]))}"
 
 
 def readable_titles(given: Mapping[str, str]) -> dict[str, str]:

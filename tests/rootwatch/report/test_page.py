@@ -6,9 +6,12 @@ import pytest
 import rootwatch as rw
 from rootwatch.catalogue import NAMES, find
 from rootwatch.data.formats import format_pvalue
+from rootwatch.report import news
 from tests.rootwatch.report.browser import chart, drawn, listed, opened, showing
 from tests.rootwatch.report.studied import TITLES, VINTAGES, data
 from warehouse.export import write_report
+from warehouse.published import reading
+from warehouse.reporting import Reader
 
 
 @pytest.fixture(scope="module")
@@ -43,6 +46,17 @@ def test_a_change_can_be_followed_to_its_cause(page, project):
     revisions = drawn(chart(change, "What was revised"), "#0072b2")
     assert revisions == pytest.approx((after - before).to_numpy(), abs=0.1)
     assert 0 <= change.bounding_box()["y"] < 100
+
+
+def test_a_change_of_the_bootstraps_model_is_named(project):
+    with reading(project.warehouse) as connection:
+        (dossier,) = Reader(connection, ["turns"], None).overview("").dossiers
+    (change,) = dossier.changes
+    assert "model" not in news.cause(change, dossier.latest)
+    for side, model in ((change.before, "AR(1)"), (change.after, "ARMA(2,2)")):
+        side.findings["adf"].details["bootstrap_model"] = model
+    assert "chose another model" in news.cause(change, dossier.latest)
+    assert "from AR(1) to ARMA(2,2)" in " ".join(news.crossing(change, dossier.latest))
 
 
 def test_titles_stay_text(page):

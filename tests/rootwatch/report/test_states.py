@@ -8,6 +8,7 @@ import pandas as pd
 import pypdf
 import pytest
 
+from cli.status import print_verdicts
 from flows.batch import batch
 from rootwatch.data.formats import format_band
 from tests.projects import Project
@@ -194,6 +195,7 @@ def test_2020_is_shaded_or_said_to_be_kept(page):
 
 
 def test_inflation_is_shown_as_it_was_tested(page):
+    assert "% on the quarter, 1990–2023" in row(page, "Inflation à la carte").inner_text()
     figure = chart(opened(page, "Inflation à la carte"), "The data, as tested")
     assert drawn(figure) == pytest.approx(0.5 + 0.2 * SHOCKS[1, 1:-1], abs=0.005)
     assert "% on the quarter" in figure.text_content()
@@ -213,6 +215,12 @@ def test_a_caveat_is_marked_and_never_ranked(page, monitor):
     captions = page.locator("#responses figcaption").all_text_contents()
     marked = ["caveat" in text for text in captions]
     assert marked == sorted(marked) and any(marked) and len(captions) > 30
+
+
+def test_the_command_line_shows_no_share_that_a_caveat_voids(monitor, capsys):
+    print_verdicts(monitor.warehouse)
+    (line,) = re.findall("(?m)^explosive  .*", capsys.readouterr().out)
+    assert "see the caveat" in line and "%" not in line
 
 
 def test_a_conflict_is_named_and_every_verdict_is_explained(page):
@@ -235,7 +243,7 @@ def test_a_failed_run_and_a_held_vintage_come_first(page):
 def test_the_newest_update_holds_only_its_own(page):
     newest = page.inner_text("#newest")
     assert f"of {DAYS[-1]}, changed" in newest and "Old index" not in newest
-    assert "It added 1 observation and revised 1 value in 1 series." in newest
+    assert f"that of {DAYS[-2]}, it added 1 observation and revised 1 value, in 1 series." in newest
     assert "Old index" in page.inner_text("#earlier")
 
 
