@@ -4,6 +4,7 @@ A folder of theirs with no `__init__.py` shares the name: `flows.etl` is theirs,
 ours. The command and its child processes see ours alone, and so work in any folder.
 """
 
+import gc
 import sys
 from collections.abc import Iterator, Sequence
 from importlib import import_module
@@ -78,6 +79,7 @@ def use_ours_alone() -> None:
 def command() -> int:
     """The entry point of `rootwatch`, under the one name that no user's file has."""
     use_ours_alone()
+    gc.set_threshold(20_000)  # at Python's 700, searching the imports for garbage takes a second
     return int(import_module("cli.main").main())
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from pydantic import Field
-from scipy.signal import lfilter
 
 from kernels.jit import Floats
 from rootwatch import limits
@@ -180,8 +180,10 @@ class Revisions(Options):
         basis = np.linalg.qr(given.T)[0].T
         (statistic,), (root,) = _scores(revision[None], basis, centre)
         shocks = np.append(revision[0], revision[1:] - root * revision[:-1])
-        signs = Noise(self.seed, 0, self.reps).signs(shocks.size).T
-        draws = _scores(lfilter([1], [1, -root], signs * shocks), basis, centre)[0]
+        paths = Noise(self.seed, 0, self.reps).shocks(shocks, "wild")
+        for before, row in pairwise(paths):  # importing scipy's filter would add a second to a run
+            row += root * before
+        draws = _scores(paths.T, basis, centre)[0]
         return bootstrap_pvalue(statistic - _ROUNDING, draws, "upper")
 
     def _autocorrelation_pvalue(self, revision: Floats) -> float:
