@@ -156,25 +156,27 @@ def idle(sides, given):
     compare("run, nothing new", sides, lambda side: side.command(folders[side], "run"), 3)
 
 
+def _large(label, sides, make_folder, rounds):
+    """A whole run, and then its report."""
+    _filled(sides)
+    found = []
+    for _ in range(rounds):
+        folders = {side: make_folder(side) for side in sides}
+        jobs = (partial(Job, "run", folder=folders[s], environment=s.environment) for s in sides)
+        found.append(in_slices(jobs))
+    show(label, found)
+    compare("  its report", sides, lambda side: side.command(folders[side], "report"), 3)
+    then, now = ((folders[side] / "report.html").stat().st_size / 1e6 for side in sides)
+    print(f"{'  the size of that':<34}{then:7.2f} MB{now:7.2f} MB{then / now:7.2f}", flush=True)
+
+
 def gdp(sides, given):
     entry = f"id = 'gdp'\nfile = '{Path(given.gdp).resolve()}'\ntransform = 'log100'"
-    _filled(sides)
-
-    def starter(side):
-        folder = configure(side.folder(), entry)
-        return partial(Job, "run", folder=folder, environment=side.environment)
-
-    show("every vintage of US GDP", [in_slices(map(starter, sides)) for _ in range(given.rounds)])
+    _large("every vintage of US GDP", sides, lambda s: configure(s.folder(), entry), given.rounds)
 
 
 def monthly(sides, given):
-    _filled(sides)
-
-    def starter(side):
-        folder = synthetic(side.scratch, 500, 1, 800)
-        return partial(Job, "run", folder=folder, environment=side.environment)
-
-    show("500 series of 800", [in_slices(map(starter, sides)) for _ in range(given.rounds)])
+    _large("500 series of 800", sides, lambda s: synthetic(s.scratch, 500, 1, 800), given.rounds)
 
 
 JOBS = {job.__name__: job for job in (draws, test, demo, idle, gdp, monthly)}
