@@ -1,4 +1,4 @@
-"""The CPU costs behind the sizing estimate in docs/evidence/performance.md.
+"""The CPU costs by which to size a cluster. With a small one, the second command takes minutes.
 
 python benchmarks/cluster_costs.py                   # the default battery
 python benchmarks/cluster_costs.py tcp://HOST:8786   # a task, and the flow's own process
