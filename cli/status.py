@@ -25,10 +25,10 @@ SELECT * FROM (
 
 def _answer(row: dict[str, Any]) -> tuple[str, str]:
     """The band and the probability, unless a caveat voids them."""
-    from rootwatch.verdicts.rule import VOID_WORDS, band_text
+    from rootwatch.verdicts.rule import band_text, is_void
 
     chance = row.get("permanent_probability")
-    if chance is not None and VOID_WORDS in row["sentence"]:
+    if chance is not None and is_void(row):
         return "see the caveat", ""
     return band_text(row), "" if chance is None else f"{chance:.2f}"
 

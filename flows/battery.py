@@ -52,7 +52,7 @@ def series_runs(
     """For each id and entry. None if it has no data, or no tests and no estimates of its own."""
     suites: dict[str, Suite] = {}
     for name, entry in wanted:
-        if (own := repr(entry.overrides())) not in suites:
+        if (own := entry.overrides_key()) not in suites:
             suites[own] = Suite(session.config.battery_for(entry))
         estimated = "estimates" in entry.model_fields_set and entry.estimates
         if name not in held or not (suites[own].battery.tests or estimated):

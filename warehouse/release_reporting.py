@@ -1,31 +1,26 @@
 """What reports need of a series' archive: its releases, after its transform."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import date
 from typing import Any
 
-import numpy as np
 from duckdb import DuckDBPyConnection
 
 from rootwatch.config.recipe import Recipe
-from rootwatch.data.spans import ROW, Archive
+from rootwatch.data.spans import Archive
 from rootwatch.errors import UntestableError
 from rootwatch.ingest.stored_series import StoredSeries
 from rootwatch.jobs.releases import release_on
 from rootwatch.report.releases import Release
 from warehouse.published import records
+from warehouse.vintages import read_archives
 
-_CHOSEN = "series_id IN (SELECT unnest(CAST($1 AS VARCHAR[])))"
-_STORED = f"""
+_STORED = """
 SELECT series_id, frequency, entry, origin, transform_code, list(vintage ORDER BY vintage) AS days
 FROM (SELECT series_id, frequency, entry, origin, transform_code FROM _rootwatch.series)
 JOIN (SELECT series_id, vintage FROM vintages) USING (series_id)
-WHERE {_CHOSEN} AND vintage <= $2 GROUP BY ALL"""
-_SPANS = f"""
-SELECT list_position(CAST($1 AS VARCHAR[]), series_id) AS place, period, value,
-    realtime_start AS start, realtime_end AS "end"
-FROM observations WHERE {_CHOSEN} AND realtime_start <= $2 ORDER BY place, period, start"""
+WHERE series_id IN (SELECT unnest(CAST($1 AS VARCHAR[]))) AND vintage <= $2 GROUP BY ALL"""
 _SERIES_AT_ONCE = 50
 _MOST_CELLS = 5_000_000  # periods times vintages; of a larger archive, only the newest are read
 
@@ -62,14 +57,8 @@ def read_releases(
     names = list(specifications)
     about = {row["series_id"]: row for row in records(connection, _STORED, names, known_on)}
     for first in range(0, len(names), _SERIES_AT_ONCE):
-        some = names[first : first + _SERIES_AT_ONCE]
-        columns = connection.execute(_SPANS, [some, known_on]).fetchnumpy()
-        spans = np.empty(len(columns["place"]), ROW)
-        for field in ROW.names or ():
-            spans[field] = columns[field]
-        edges = np.searchsorted(np.asarray(columns["place"]), range(2, len(some) + 1))
-        for name, own in zip(some, np.split(spans, edges), strict=True):
-            days: Sequence[date] = about[name].pop("days")
+        days = {name: tuple(about[name].pop("days")) for name in names[first:][:_SERIES_AT_ONCE]}
+        for name, archive in read_archives(connection, days).items():
             keys = specifications[name].keys() & Recipe.model_fields
             recipe = Recipe(**{key: specifications[name][key] for key in keys})
-            yield Releases(StoredSeries(**about[name]), Archive(tuple(days), own), recipe)
+            yield Releases(StoredSeries(**about[name]), archive, recipe)

@@ -29,7 +29,7 @@ from rootwatch.report.facts import (
 )
 from rootwatch.report.releases import Comparison, early_releases
 from rootwatch.sample import Regimes, Sample
-from rootwatch.verdicts.rule import BAND_COLUMNS, VOID_WORDS
+from rootwatch.verdicts.rule import BAND_COLUMNS, is_void
 from warehouse.published import records
 from warehouse.release_reporting import Releases, read_releases
 
@@ -255,7 +255,7 @@ class Reader:
                 row["borderline"],
                 dict(zip(row["tests"], pvalues, strict=True)),
                 _half_life(verdict),
-                {} if VOID_WORDS in (verdict.get("sentence") or "") else responses[key],
+                {} if is_void(verdict) else responses[key],
             )
         return histories
 

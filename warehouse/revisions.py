@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
-import numpy as np
 from duckdb import DuckDBPyConnection
 
-from rootwatch.data.spans import ROW, Archive
+from rootwatch.data.spans import Archive
 from rootwatch.errors import ConfigError, UntestableError
 from rootwatch.estimates.revisions import Revisions
 from rootwatch.ingest.stored_series import StoredSeries
@@ -54,9 +53,7 @@ def published_archive(
         raise ConfigError(unknown("series", name, known))
     query = "SELECT vintage FROM vintages WHERE series_id = ? ORDER BY vintage"
     days = tuple(day for (day,) in connection.execute(query, [name]).fetchall())
-    query = """SELECT period, value, realtime_start, realtime_end FROM observations
-        WHERE series_id = ? ORDER BY period, realtime_start"""
-    archive = Archive(days, np.array(connection.execute(query, [name]).fetchall(), ROW))
+    archive = vintages.read_archives(connection, {name: days})[name]
     stored = StoredSeries(
         name, row["frequency"], row["entry"], row["origin"], row["transform_code"]
     )

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from duckdb import DuckDBPyConnection
 
 from rootwatch.data.spans import ROW, Archive, Tally
 from rootwatch.ingest.new_vintages import STAND_IN_DATES, NewVintage, Provenance
@@ -46,11 +47,18 @@ def owners(writer: Writer) -> dict[str, str]:
 
 
 def archives(writer: Writer, wanted: Iterable[StoredSeries]) -> dict[str, Archive]:
-    held = {held_series.series_id: held_series for held_series in wanted}
-    found = {name: Archive(tuple(held_series.digests)) for name, held_series in held.items()}
-    if not (names := [name for name, held_series in held.items() if held_series.digests]):
+    days = {held_series.series_id: tuple(held_series.digests) for held_series in wanted}
+    return read_archives(writer.connection, days)
+
+
+def read_archives(
+    connection: DuckDBPyConnection, days: Mapping[str, tuple[date, ...]]
+) -> dict[str, Archive]:
+    """By series, each with these vintages."""
+    found = {name: Archive() for name in days}
+    if not (names := [name for name in days if days[name]]):
         return found
-    columns = writer.connection.execute(
+    columns = connection.execute(
         """SELECT number, period, value, realtime_start AS start, realtime_end AS "end"
         FROM _rootwatch.observations
         JOIN (SELECT unnest($1::VARCHAR[]) AS series_id, unnest(range(len($1))) AS number)
@@ -62,7 +70,7 @@ def archives(writer: Writer, wanted: Iterable[StoredSeries]) -> dict[str, Archiv
         rows[column] = columns[column]
     edges = np.searchsorted(columns["number"], np.arange(len(names) + 1))
     for number, name in enumerate(names):
-        found[name] = Archive(found[name].vintages, rows[edges[number] : edges[number + 1]])
+        found[name] = Archive(days[name], rows[edges[number] : edges[number + 1]])
     return found
 
 

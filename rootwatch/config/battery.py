@@ -80,6 +80,10 @@ class Battery(Resampling):
         keys = sorted(self.model_fields_set & Battery.model_fields.keys())
         return {key: getattr(self, key) for key in keys}
 
+    def overrides_key(self) -> str:
+        """Equal for the entries that get the same battery."""
+        return repr(self.overrides())
+
     def overridden_by(self, other: "Battery") -> "Battery":
         """This battery with the keys that `other` sets; a test's options merge key by key."""
         options = {

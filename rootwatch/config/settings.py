@@ -38,7 +38,7 @@ class Config(Options):
 
     def batteries(self) -> list[Battery]:
         """Those that apply to any series, each once."""
-        alike = {repr(entry.overrides()): entry for entry in self.series}
+        alike = {entry.overrides_key(): entry for entry in self.series}
         return [self.battery_for(entry) for entry in alike.values()]
 
     def as_used(self) -> str:
@@ -77,7 +77,7 @@ class Config(Options):
                 for name in (*entry.inputs(), *entry.covariates):
                     if not open_ended and name not in known:
                         raise ConfigError(unknown("series", name, ids))
-                if (own := repr(entry.overrides())) not in specs:
+                if (own := entry.overrides_key()) not in specs:
                     specs[own] = self.battery_for(entry).specs(escalate=True)
                 for spec in specs[own].values():
                     spec.check_inputs(bool(entry.covariates), entry.breaks is not None)

@@ -130,10 +130,14 @@ class Revisions(Options):
         )
         early, final = pairs[:, kept]
         table = pd.DataFrame(
-            {"early": early, "final": final, "revision": _revision(early, final)}, periods[kept]
+            {"early": early, "final": final, "revision": revision_between(early, final)},
+            periods[kept],
         )
         early, final = pairs[:, kept & ~episodes]
-        revision, seasons = _revision(early, final), {"Q": 4, "M": 12}.get(triangle.frequency, 0)
+        revision, seasons = (
+            revision_between(early, final),
+            {"Q": 4, "M": 12}.get(triangle.frequency, 0),
+        )
         season = (
             (triangle.periods[kept & ~episodes].astype("M8[M]").astype(int) % 12) * seasons // 12
         )
@@ -167,7 +171,7 @@ class Revisions(Options):
             early, final = early[~np.isnan(early)], final[~np.isnan(early)]
             if (
                 early.size >= _FEWEST_PERIODS
-                and self._pvalue(_revision(early, final), early) > _ALPHA
+                and self._pvalue(revision_between(early, final), early) > _ALPHA
             ):
                 return release
         return None
@@ -213,7 +217,7 @@ def _scores(revisions: Floats, basis: Floats, centre: bool) -> tuple[Floats, Flo
     return np.einsum("bi,bij,bj->b", score, inverse, score), root
 
 
-def _revision(early: Floats, final: Floats) -> Floats:
+def revision_between(early: Floats, final: Floats) -> Floats:
     return np.where(abs(final - early) > _ROUNDING * abs(final).mean(), final - early, 0.0)
 
 

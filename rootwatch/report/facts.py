@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from rootwatch.alerts.messages import OVERDUE_DAYS
+from rootwatch.bootstrap.fitted_test import MODELS_DISAGREE
 from rootwatch.estimates.persistence import HEADLINE_YEARS, Band
 from rootwatch.report.releases import Comparison, EarlyReleases, Release
 from rootwatch.sample import Sample
@@ -41,6 +42,11 @@ class ResultRow:
     def model(self) -> str | None:
         """The one that the bootstrap drew from, if it chose one."""
         return self.details.get("bootstrap_model")
+
+    @property
+    def rival_models(self) -> list[str]:
+        """Its warnings that another model would give another p-value."""
+        return [text for text in self.warnings if text.startswith(MODELS_DISAGREE)]
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from rootwatch.bootstrap.fitted_test import MODELS_DISAGREE
 from rootwatch.config.battery import VERDICT_NULLS
 from rootwatch.data.formats import format_pvalue, format_share, some_of
 from rootwatch.data.periods import label
@@ -143,7 +142,7 @@ def crossing(change: Change, latest: VintageReport) -> Iterator[str]:
                 "The p-value comes from simulating the model that fits best. That changed from "
                 "{} to {}, which can move it even where the statistic hardly moves."
             ).format(*models)
-        yield from (text for text in new.warnings if text.startswith(MODELS_DISAGREE))
+        yield from new.rival_models
 
 
 def _stretch(periods: Days, release: Release) -> str:

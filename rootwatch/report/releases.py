@@ -12,14 +12,13 @@ from kernels.jit import Floats
 from rootwatch.data.calendars import gaps
 from rootwatch.data.series import Days, Frequency, Snapshot
 from rootwatch.errors import UntestableError
-from rootwatch.estimates.revisions import Triangle
+from rootwatch.estimates.revisions import Triangle, revision_between
 from rootwatch.sample import Sample
 from rootwatch.sample.sample import Mask
 
-FEWEST_PAIRS = 6
+_FEWEST_PAIRS = 6
 _PERCENT_PER_UNIT = {"log": 100, "log100": 1}
 _GROWTH_DECIMALS = 3  # finer revisions are the publisher's rounding
-_ROUNDING = 1e-9  # of the series' size: what a rebasing leaves in a growth rate
 
 
 @dataclass(frozen=True)
@@ -64,10 +63,9 @@ class Pairs:
 
     @cached_property
     def revisions(self) -> Floats:
-        found: Floats = self.late - self.early
-        if self.logged:
-            return found.round(_GROWTH_DECIMALS)
-        return np.where(np.abs(found) > _ROUNDING * np.abs(self.late).max(initial=0), found, 0)
+        if self.logged or not self.periods.size:
+            return np.round(self.late - self.early, _GROWTH_DECIMALS)
+        return revision_between(self.early, self.late)
 
 
 @dataclass(frozen=True)
@@ -120,9 +118,9 @@ def early_releases(releases: Sequence[Release]) -> EarlyReleases | None:
         return None
     with suppress(UntestableError):
         triangle = Triangle((one.comparable for one in releases), releases[0].frequency)
-        for years in (2, None) if triangle.periods.size >= FEWEST_PAIRS else ():
+        for years in (2, None) if triangle.periods.size >= _FEWEST_PAIRS else ():
             early, late = triangle.pairs(triangle.column_of(1), triangle.column_after(years))
-            if (kept := ~np.isnan(early)).sum() >= FEWEST_PAIRS:
+            if (kept := ~np.isnan(early)).sum() >= _FEWEST_PAIRS:
                 found = triangle.periods[kept], early[kept], late[kept]
                 return EarlyReleases(*found, releases[0].logged, years)
     return None

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from rootwatch import catalogue
-from rootwatch.bootstrap.fitted_test import MODELS_DISAGREE
 from rootwatch.config.battery import VERDICT_NULLS
 from rootwatch.data.formats import format_pvalue
 from rootwatch.report.facts import HalfLife, ResultRow, SeriesReport, VintageReport
@@ -116,8 +115,7 @@ def cautions(dossier: SeriesReport) -> Iterator[str]:
             yield f"{name.capitalize()}: {dates}."
     for finding in latest.findings.values():
         if finding.deciding:
-            doubts = (text for text in finding.warnings if text.startswith(MODELS_DISAGREE))
-            yield from (f"{short_name(finding.test)}: {text}" for text in doubts)
+            yield from (f"{short_name(finding.test)}: {text}" for text in finding.rival_models)
     if latest.integration_order == 2 and not any("of their own" in c for c in latest.caveats):
         yield "A unit root is not rejected in the changes either: the series may be I(2)."
     if not latest.verdict:

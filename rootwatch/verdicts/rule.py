@@ -31,7 +31,7 @@ BAND_COLUMNS = ("remaining_5y", "remaining_5y_low", "remaining_5y_high")
 
 # With these caveats the tests' outcome says nothing of how long shocks last.
 _VOIDING = ("trend", "explosive", "order_two", "interpolated")
-VOID_WORDS = "but that does not say whether shocks last"
+_VOID_WORDS = "but that does not say whether shocks last"
 _MOST, _NEARLY_ALL = 0.5, 0.8  # of a shock
 _DISAGREE = "The tests and the band disagree"
 _OUTCOMES = {
@@ -69,7 +69,7 @@ class Verdict:
     def finding(self) -> str:
         """What the tests say, and how that sits with the band."""
         if self.is_void:
-            return f"{_OUTCOMES[self.name]}, {VOID_WORDS}."
+            return f"{_OUTCOMES[self.name]}, {_VOID_WORDS}."
         return _beside(self.name, self.remaining) if self.remaining else SENTENCES[self.name]
 
     @property
@@ -128,6 +128,11 @@ def _half_life(diagnosis: Diagnosis) -> str:
 def format_half_life(value: float) -> str:
     """Two significant digits, which is all that a half-life has."""
     return "∞" if math.isinf(value) else f"{float(f'{value:.2g}'):g}"
+
+
+def is_void(row: Mapping[str, Any]) -> bool:
+    """From the columns of the view `verdicts`: whether a caveat voids the answer."""
+    return _VOID_WORDS in (row.get("sentence") or "")
 
 
 def band_text(row: Mapping[str, Any]) -> str:
